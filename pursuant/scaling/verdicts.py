@@ -53,5 +53,4 @@ def into_scratch(place: Workplace, judging: Judging) -> Iterator[None]:
 
 def verdicts_of(judging: Judging, refusals: list[Refusal]) -> Verdicts:
     findings = judging.findings
-    assert findings.file is not None
     return Verdicts(judging.counts(), refusals, findings.file.name, findings.runs, findings.shelved)

@@ -1,7 +1,6 @@
 """Keep sorted runs of items in a file, and merge them as often as is wanted."""
 
 import pickle
-import tempfile
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from heapq import heapify, heappop, heappush
@@ -24,6 +23,8 @@ class Run(NamedTuple):
 
 def unnamed_file(owner: object) -> IO[bytes]:
     """It lasts as long as its owner, and having no name it cannot be left behind."""
+    import tempfile
+
     try:
         file = tempfile.TemporaryFile(prefix="pursuant-", buffering=0)  # noqa: SIM115
     except OSError as error:
@@ -44,15 +45,15 @@ def append(file: IO[bytes], data: bytes) -> int:
         raise no_scratch_space(error) from None
 
 
-def shelve(file: IO[bytes], items: Sequence[Any], key: Any = None) -> Run:
+def shelve(file: IO[bytes], items: Sequence[Any], key: Any = None, pack: Callable[[Any], Any] = list) -> Run:
     start = end = file.seek(0, 2)
     for at in range(0, len(items), BLOCK):
-        data = pickle.dumps(items[at : at + BLOCK], pickle.HIGHEST_PROTOCOL)
+        data = pickle.dumps(pack(items[at : at + BLOCK]), pickle.HIGHEST_PROTOCOL)
         end = append(file, len(data).to_bytes(8) + data)
     return Run(key, start, end)
 
 
-def blocks(file: IO[bytes], start: int, end: int) -> Iterator[list[Any]]:
+def blocks(file: IO[bytes], start: int, end: int) -> Iterator[Any]:
     """Several of these may be reading one file by turns."""
     while start < end:
         file.seek(start)
