@@ -19,9 +19,8 @@ from pursuant.scaling.staging import FromRuns
 from pursuant.scaling.verdicts import Refusal, Verdicts, into_scratch, refusal, verdicts_of
 from pursuant_runtime.batches import Batch
 from pursuant_runtime.checking import Judging
-from pursuant_runtime.events import DETERMINATION, WAIVER, Event
+from pursuant_runtime.events import DETERMINATION, WAIVER, Event, Take
 from pursuant_runtime.feeding import Feeder
-from pursuant_runtime.monitoring.index import Entry
 from pursuant_runtime.monitoring.monitor import Monitor, RefusedEvent
 from pursuant_runtime.plan import Node, Plan, closure
 
@@ -64,7 +63,7 @@ class _Sorter(Monitor):
         super().advance(to)
         self.ticking = True
 
-    def feed(self, event: Event, only: Sequence[Entry] | None = None) -> None:
+    def feed(self, event: Event, only: Take | None = None) -> None:
         self.types.add(event.type)
         if event.type in (DETERMINATION, WAIVER):
             self.notices.append(event)
@@ -87,7 +86,7 @@ class _Sorter(Monitor):
             if self.used and event.type in self.filing.wanted:
                 self.filing.add([event])
 
-    def feed_run(self, events: Iterator[Event], open_to: Mapping[int, Sequence[Entry]]) -> None:
+    def feed_run(self, events: Iterator[Event], open_to: Mapping[int, Take]) -> None:
         """The clock is moved on afterwards, so the events that are not judged here need only be filed."""
         passed: list[Event] = []
         for event in events:

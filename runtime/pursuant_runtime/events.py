@@ -1,5 +1,6 @@
 """An event, as the monitor takes it."""
 
+from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
@@ -28,3 +29,7 @@ class Event(Struct, gc=False):
     file: str | None = None
     line: int | None = None  # for mappings, their position from 1
     order: int = 0  # its place among all the input, which settles ties in time
+
+
+#: Does something with an event.
+Take = Callable[[Event], Any]

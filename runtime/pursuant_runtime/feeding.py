@@ -1,15 +1,14 @@
 """Feed a log to a monitor, event by event or batch by batch, and account for every row."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from datetime import date, datetime
 from operator import length_hint
 
 from pursuant_runtime.batches import Batch, Table
 from pursuant_runtime.errors import InputError
-from pursuant_runtime.events import Event
+from pursuant_runtime.events import Event, Take
 from pursuant_runtime.log import Log, Repeats
-from pursuant_runtime.monitoring.index import Entry
 from pursuant_runtime.monitoring.monitor import Monitor, RefusedEvent
 from pursuant_runtime.monitoring.screening import Screening
 from pursuant_runtime.validator import Validator
@@ -92,7 +91,9 @@ class Feeder:
                 end = batch.end if monitor.used else start + 1
                 self._each(batch.part(start, end))
             else:
-                end = bisect_right(batch.times, min(last, self.as_of or last), start, batch.end)
+                last, end = min(last, self.as_of or last), batch.end
+                if batch.times[end - 1] > last:
+                    end = bisect_right(batch.times, last, start, end)
                 world.dawns(day)
                 self._day(batch.part(start, end), day)
             start = end
@@ -131,17 +132,15 @@ class Feeder:
         for table in own:
             left = self.screening.screen(table, day)
             if left:
-                before, lines = table.before, table.lines
-                open_to.update({before + lines[row]: entries for row, entries in left.items()})
+                before, lines = table.before + table.first_line, table.distances
+                open_to.update({before + lines[row]: take for row, take in left.items()})
                 tables.append(table.only(list(left)))
             elif left is None:
                 tables.append(table)
         self._judge(batch, tables, open_to, day)
         self._reach(batch, batch.end - 1)
 
-    def _judge(
-        self, batch: Batch, tables: list[Table], open_to: dict[int, Sequence[Entry]], day: date
-    ) -> None:
+    def _judge(self, batch: Batch, tables: list[Table], open_to: dict[int, Take], day: date) -> None:
         tally, rest = self.log.tally, iter(batch.sources(tables))
         tally.judged += batch.end - batch.start
         while True:
@@ -153,7 +152,7 @@ class Feeder:
                 # The iterator has stopped just past the event that was refused.
                 place = sorted(place for table in tables for place in table.places)[-1 - length_hint(rest)]
                 [alone] = batch.part(place, place + 1).own_tables()
-                if alone.before + alone.lines[0] in open_to:
+                if alone.before + next(alone.lines()) in open_to:
                     self.screening.take_back(alone, day)
 
     def _reach(self, batch: Batch, place: int) -> None:

@@ -189,10 +189,6 @@ class Log:
             lambda: (row for _, row in rows_of(file, score, self.options.sheet) if isinstance(row, dict))
         )
         decoder.conventions.note = partial(self._note, file)
-        if file.form not in ("xlsx", "parquet") and file.encoding == WESTERN and not self.options.encoding:
-            self._note(
-                file, "is not UTF-8 and was read as Windows-1252. If names look wrong, use --encoding."
-            )
         return decoder
 
     def _note(self, file: InputFile, words: str) -> None:
@@ -211,6 +207,10 @@ class Log:
     ) -> Iterator[Event]:
         """A file's events as they stand. `wanted` picks rows by their place, and only those are counted."""
         decoder = self.decoder_for(file)
+        if file.form not in ("xlsx", "parquet") and file.encoding == WESTERN and not self.options.encoding:
+            self._note(
+                file, "is not UTF-8 and was read as Windows-1252. If names look wrong, use --encoding."
+            )
         rows = rows_of(file, decoder.header_score, self.options.sheet, decoder.conventions.note)
         first = list(islice(rows, 1))
         if not first:

@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping
 from copy import copy
-from datetime import date
+from datetime import date, time
 from functools import cache
 from operator import itemgetter
 from typing import Any, ClassVar, Literal, TypeVar
@@ -23,6 +23,7 @@ Rule = Callable[[Record, Record, World], Any]
 Judge = Callable[[Record, Record, World], Outcome]
 #: Whether a performance before the trigger counts: not at all, from `Duty.since`, once, or for good.
 Earlier = Literal["", "since", "once", "standing"]
+Marks = Callable[[World, date], list[time]]
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -88,6 +89,9 @@ class Screen(Struct, frozen=True):
     columns: tuple[str, ...]  # the fields in each row, after its number
     parameters: tuple[str, ...]
     names_others: bool  # whether the requirement has `from`
+    #: All that it compares the time of day with on a day, if it does nothing else with it.
+    marks: Marks | None
+    repeatable: bool  # whether a finding says the same of any two events of a day that have like columns
 
 
 class Logic:
@@ -108,10 +112,12 @@ class Logic:
         *columns: str,
         parameters: tuple[str, ...] = (),
         names_others: bool = False,
+        marks: Marks | None = None,
+        repeatable: bool = False,
     ) -> Callable[[F], F]:
         def register(run: F) -> F:
             screens = self.screens.setdefault(event, {})
-            screens[requirement] = Screen(run, columns, parameters, names_others)
+            screens[requirement] = Screen(run, columns, parameters, names_others, marks, repeatable)
             return run
 
         return register

@@ -10,7 +10,7 @@ from attrs import evolve
 
 from pursuant_compiler.emitting.code import AND, BIT_OR, COMPARISON, LAMBDA, NOT, OR, WIDTH, Code, call, infix
 from pursuant_compiler.emitting.constants import Constants
-from pursuant_compiler.emitting.expressions import Translator
+from pursuant_compiler.emitting.expressions import OPERATORS, Translator
 from pursuant_runtime.program import (
     EVENT,
     WORLD,
@@ -30,7 +30,7 @@ from pursuant_runtime.program import (
 from pursuant_runtime.schema import BOOLEAN, EventType, Schema
 from pursuant_runtime.validator import Screen
 
-_DAY = "day$own"
+_DAY, _CLOCK = "day$own", "clock$clock"
 _MAX_INLINED = 60
 _BUILT_IN = {"absolute": "abs", "higher": "max", "lower": "min"}
 _OPPOSITES = {"in": "not in", "is not": "is"}
@@ -69,7 +69,7 @@ def _lowered(expression: Expression, version: VersionProgram, inputs: Mapping[st
         case Apply(operation="date_of", arguments=(_, Variable(name="at$column"))):
             return Variable(lowered.type, _DAY)
         case Apply(operation="time_of", arguments=(_, Variable(name="at$column"))):
-            return Variable(lowered.type, "clock$clock")
+            return Variable(lowered.type, _CLOCK)
         case Use(name=name, inputs=given) if given and all(
             isinstance(each, Variable | Literal) for each in given
         ):
@@ -81,6 +81,28 @@ def _lowered(expression: Expression, version: VersionProgram, inputs: Mapping[st
 
 def _variables(expression: Expression) -> list[str]:
     return list(dict.fromkeys(each.name for each in expression.walk() if isinstance(each, Variable)))
+
+
+def _is_fixed(expression: Expression) -> bool:
+    """Whether it is the same for every event of a day."""
+    return set(_variables(expression)) <= {WORLD, _DAY}
+
+
+def _marks(tests: list[Expression]) -> list[Expression]:
+    """The fixed times that the clock is compared with, unless it is put to any other use."""
+    parts = [part for test in tests for part in test.walk()]
+    marks = [
+        other
+        for part in parts
+        if isinstance(part, Apply) and OPERATORS.get(part.operation) == COMPARISON
+        for side, other in (part.arguments, part.arguments[::-1])
+        if _is_clock(side) and _is_fixed(other)
+    ]
+    return marks if len(marks) == sum(map(_is_clock, parts)) else []
+
+
+def _is_clock(expression: Expression) -> bool:
+    return isinstance(expression, Variable) and expression.name == _CLOCK
 
 
 def _forced(expression: Expression) -> Expression:
@@ -108,11 +130,7 @@ class _Native(Translator):
         self._hoisting = True
 
     def code(self, expression: Expression) -> Code:
-        if not (
-            self._hoisting
-            and isinstance(expression, Apply | Use)
-            and set(_variables(expression)) <= {WORLD, _DAY}
-        ):
+        if not (self._hoisting and isinstance(expression, Apply | Use) and _is_fixed(expression)):
             return super().code(expression)
         # The same for every event of the day, so it is worked out before the loop.
         self._hoisting = False
@@ -178,7 +196,11 @@ def screen(
         passes = infix("or", [infix("|", [native.code(each) for each in exceptions], BIT_OR), passes], OR)
     scope = native.code(applies) if check.applies else None
 
-    yield from call("logic.screen", *_terms(check, columns, version, constants)).lines(_STEP, "@")
+    terms = list(_terms(check, columns, version, constants))
+    if marks := _marks(tests):
+        opening = f"marks=lambda world, {translator.bind(_DAY)}: "
+        terms.append(Code("[", [translator.code(each) for each in marks], "]").after(opening))
+    yield from call("logic.screen", *terms).lines(_STEP, "@")
     yield f"{_STEP}def {name}(world, {day}, {rows}):"
     for local, value in native.hoisted.values():
         yield from value.lines(_STEP * 2, f"{local} = ")
@@ -216,3 +238,7 @@ def _terms(check: Check, columns: list[str], version: VersionProgram, constants:
         yield constants.value(tuple(sorted(parameters))).after("parameters=")
     if "subject" in dict(check.outcome.keywords):
         yield Code("names_others=True")
+    elif columns and not {"at$column", _CLOCK}.intersection(columns):
+        shown = _variables(_lowered(check.outcome, version, {}))
+        if all(each in columns for each in shown if each.endswith(("$column", "$clock"))):
+            yield Code("repeatable=True")

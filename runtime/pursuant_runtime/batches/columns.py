@@ -3,88 +3,19 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from datetime import date, datetime, timedelta
 from decimal import Decimal
 from itertools import compress
-from typing import Annotated, Any, NamedTuple
+from typing import Any
 
-import msgspec
-from msgspec import UNSET, Meta
+from msgspec import UNSET
 
-from pursuant_runtime.batches.tables import Unusual
-from pursuant_runtime.decoding import times
+from pursuant_runtime.batches.tables import Unusual, picker
+from pursuant_runtime.batches.times import TimeColumn, in_range
 from pursuant_runtime.decoding.values import Values, text
 from pursuant_runtime.schema import Field
 from pursuant_runtime.unknown import left_out
-from pursuant_runtime.zones import fixed, some_time_on, start_of, steady_offset
 
 _MAX_REMEMBERED = 20_000
-_INSTANTS = msgspec.json.Decoder(list[Annotated[datetime, Meta(tz=True)]]).decode
-# msgspec rounds a seventh decimal of a second.
-_ODD_TIME = re.compile(rb"\.\d{7}")
-_OFFSET = re.compile(r"(?:Z|[-+]\d\d:\d\d)\Z")
-
-
-class Times(NamedTuple):
-    instants: list[datetime]  # the start of the day, where only a date is given
-    moments: list[Any]  # the same, but unknown there
-    offset: timedelta | None  # of them all, if they are known to share one
-
-
-def in_range(earliest: datetime, latest: datetime) -> bool:
-    """msgspec reads years that the general decoder refuses."""
-    return 1000 < earliest.year <= latest.year < 9998
-
-
-class TimeColumn:
-    def __init__(self, values: Values) -> None:
-        self.values = values
-        self._endings: dict[str, str] = {}  # by day
-
-    def read(self, stamps: Sequence[str]) -> Times:
-        with suppress(msgspec.ValidationError, ValueError):
-            if found := self._iso(stamps):
-                return found
-        read = {stamp: self._in_general(stamp) for stamp in dict.fromkeys(stamps)}
-        pairs = list(map(read.__getitem__, stamps))
-        return Times([pair[0] for pair in pairs], [pair[1] for pair in pairs], None)
-
-    def _iso(self, stamps: Sequence[str]) -> Times | None:
-        if not _OFFSET.search(stamps[0]):
-            if len(stamps[0]) < len("2000-01-01 00:00"):
-                return None
-            self._endings = {day: self._ending(day) for day in {stamp[:10] for stamp in stamps}}
-            endings = self._endings
-            stamps = [(each if len(each) > 16 else each + ":00") + endings[each[:10]] for each in stamps]
-        written, first, total = msgspec.json.encode(stamps), stamps[0], len(stamps)
-        instants = _INSTANTS(written)
-        ending = f'{"Z" if first.endswith("Z") else first[-6:]}"'.encode()
-        width = len(f'"{first}",')
-        # Stamps of one width need only be looked at down the columns of their ending.
-        alike = len(written) == width * total + 1 and all(
-            written[place::width].count(mark) == total
-            for place, mark in enumerate(ending, width - len(ending))
-        )
-        if _ODD_TIME.search(written, 0, width if alike else len(written)):
-            return None
-        shared = alike or written.count(ending) == total
-        return Times(instants, instants, instants[0].utcoffset() if shared else None)
-
-    def _ending(self, day: str) -> str:
-        """The offset that a day's times are to be read with. There is no one offset if the clocks change."""
-        if day in self._endings:
-            return self._endings[day]
-        offset = steady_offset(date.fromisoformat(day), self.values.zone)
-        if offset is None:
-            raise ValueError(day)
-        return datetime(2000, 1, 1, tzinfo=fixed(offset)).isoformat()[19:]
-
-    def _in_general(self, stamp: str) -> tuple[datetime, Any]:
-        found, zone = self.values.moment(stamp), self.values.zone
-        if isinstance(found, datetime):
-            found = times.in_zone(found, zone)
-            return found, found
-        return start_of(times.within_range(found), zone), some_time_on(found, zone)
 
 
 class Column:
@@ -111,7 +42,7 @@ class Column:
     def read(self, raws: Sequence[Any]) -> Sequence[Any]:
         known = self.known
         with suppress(KeyError):
-            return list(map(known.__getitem__, raws))
+            return picker(raws)(known)
         read = self._read_at_once(raws) if self.at_once else None
         if read is None:
             if len(known) >= _MAX_REMEMBERED:

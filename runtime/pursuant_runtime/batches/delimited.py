@@ -4,9 +4,10 @@ import csv
 from collections.abc import Sequence
 from typing import Any
 
-from pursuant_runtime.batches.columns import Column, Times, check_names
+from pursuant_runtime.batches.columns import Column, check_names
 from pursuant_runtime.batches.reading import Reader, by_type, is_flat
 from pursuant_runtime.batches.tables import NotPlain, Table, Unusual
+from pursuant_runtime.batches.times import Times
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.events import Event
 from pursuant_runtime.log import Log
@@ -114,9 +115,9 @@ class DelimitedReader(Reader):
                     raise Unusual
             given = {name: list(map(str.strip, cells[place])) for name, place in shape.places.items()}
             ids = given.get("id", [])
-            check_names(ids, data.isascii())
+            check_names(ids, self.is_ascii)
             columns = {
-                name: self._column(column, given.get(name, [""] * len(own)), shape.kind, data.isascii())
+                name: self._column(column, given.get(name, [""] * len(own)), shape.kind, self.is_ascii)
                 for name, column in shape.columns.items()
             }
             ids_given = [each or None for each in ids] if any(ids) else []

@@ -3,18 +3,19 @@
 from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
-from functools import reduce
+from functools import partial, reduce
 from io import BytesIO
 from operator import or_
 from typing import Annotated, Any, Literal
 
 import msgspec
 from msgspec import UNSET, Meta
-from msgspec.structs import astuple
 
-from pursuant_runtime.batches.columns import Column, Times, check_names
+from pursuant_runtime.batches.columns import Column, check_names
 from pursuant_runtime.batches.reading import Reader, by_type, is_flat
+from pursuant_runtime.batches.slots import Slots, slot
 from pursuant_runtime.batches.tables import Table, Unusual
+from pursuant_runtime.batches.times import Times
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.events import Event
 from pursuant_runtime.log import Log
@@ -50,21 +51,24 @@ class _Shape:
         self.columns = columns
         #: The fields that msgspec checks. One that the file writes otherwise is taken out.
         self.native = {each.name: form for each in kind.fields if (form := _native(each))}
-        #: Those of them that every line so far has given, so that no column of theirs need be searched.
-        self.required = set(self.native)
+        #: Those that every line so far has given, so that no column of theirs need be searched.
+        self.required = {"id", *columns}
         self.strays: list[str] = []
+        #: The keys that lines have had, in the order that they came in, which msgspec decodes soonest.
+        self.seen = {"at": None}
+        self.slots = Slots([])
 
     def struct(self) -> type:
-        forms: dict[str, tuple[Any, ...]] = {"id": (_NAME | None, UNSET)}
-        for name in self.columns:
-            form = self.native.get(name)
-            forms[name] = (form,) if name in self.required else (form | None if form else Any, UNSET)
-        forms |= dict.fromkeys(self.strays, (_STRAY, UNSET))
-        fields: list[Any] = [(f"f{index}", *form) for index, form in enumerate(forms.values())]
+        forms: dict[str, tuple[Any, ...]] = dict.fromkeys(self.seen, (_STRAY, UNSET)) | {"at": (str,)}
+        for name in [*self.columns, *(self.seen.keys() & {"id"})]:
+            form = _NAME if name == "id" else self.native.get(name)
+            forms[name] = (form or Any,) if name in self.required else (form | None if form else Any, UNSET)
+        self.slots = Slots(list(forms))
+        fields: list[Any] = [(slot(index), *form) for index, form in enumerate(forms.values())]
         return msgspec.defstruct(
             "Row",
-            [("at", str), *fields],
-            rename={f"f{index}": name for index, name in enumerate(forms)},
+            fields,
+            rename={slot(index): name for index, name in enumerate(forms)},
             tag=self.kind.name,
             kw_only=True,
             forbid_unknown_fields=True,
@@ -113,18 +117,19 @@ class JsonReader(Reader):
         else:
             return
         for name, raw in record.items():
-            if name in shape.native:
-                if raw is not None and not _fits(raw, shape.native[name]):
-                    del shape.native[name]
-                    changed = True
-            elif name in ("type", "at", "id") or name in shape.columns or name in shape.strays:
-                continue
-            elif len(shape.strays) < _MAX_STRAYS and name.isidentifier() and self.is_stray(kind, name):
-                shape.strays.append(name)
+            if name in shape.native and raw is not None and not _fits(raw, shape.native[name]):
+                del shape.native[name]
                 changed = True
-        if optional := {
-            name for name in shape.required if record.get(name) is None or name not in shape.native
-        }:
+            if name == "type" or name in shape.seen:
+                continue
+            if name != "id" and name not in shape.columns:
+                if len(shape.strays) >= _MAX_STRAYS or not (
+                    name.isidentifier() and self.is_stray(kind, name)
+                ):
+                    continue
+                shape.strays.append(name)
+            shape.seen[name], changed = None, True
+        if optional := {name for name in shape.required if record.get(name) is None}:
             shape.required -= optional
             changed = True
         if changed:
@@ -133,57 +138,72 @@ class JsonReader(Reader):
             self.decode = msgspec.json.Decoder(reduce(or_, self.shapes), float_hook=Decimal).decode
 
     def tables(self, rows: list[Any], data: bytes) -> tuple[Times, list[Table]]:
-        times = self.times.read([row.at for row in rows])
-        escapes = b"\\" in data
-        is_ascii = not escapes and data.isascii()
-        tables, keys, raw_columns = [], 0, []
+        times = self.times.read([row.f0 for row in rows])  # `at` is the first slot of every shape
+        is_ascii = self.is_ascii and b"\\" not in data
+        check = partial(check_names, is_ascii=is_ascii) if not is_ascii or b" " in data else None
         structs = list(map(type, rows)) if len(self.shapes) > 1 else [type(rows[0])]
+        tables, commas = [], 0
         for struct, places, own, moments in by_type(structs, rows, times):
-            if struct not in self.shapes:
+            if (shape := self.shapes.get(struct)) is None:
                 raise Unusual
-            _, *raws = zip(*map(astuple, own), strict=True)
-            table, unset = self._table(self.shapes[struct], places, raws, is_ascii)
-            table.columns["at"], table.offset = moments, times.offset
+            table = Table(shape.kind, places, [], {"at": moments}, times.offset, slots=shape.slots, rows=own)
+            commas += self._fill(table, shape, check)
             tables.append(table)
-            keys += len(own) * (len(raws) + 2) - unset
-            raw_columns += raws
         # msgspec keeps the last of two like keys. A second one shows as a comma too many, unless
         # a text makes up for it with an escaped one.
-        spare = data.count(b",") - (keys - len(rows))
-        if spare and (b"\\u002" in data or spare != sum(map(_commas_in, raw_columns))):
+        spare = data.count(b",") - commas
+        if spare and (b"\\u002" in data or spare != sum(map(self._commas_in_texts, tables))):
             raise Unusual
         return times, tables
 
-    def _table(
-        self, shape: _Shape, places: Sequence[int], raws: list[Any], is_ascii: bool
-    ) -> tuple[Table, int]:
-        """With the count of the fields that the rows leave out."""
-        kind, ids = shape.kind, raws[0]
-        unset = ids.count(UNSET) if ids[0] is UNSET else _count_unset(ids)
-        if unset < len(ids):
-            check_names(list(filter(None, ids)), is_ascii)
-        ids = [each or None for each in ids] if unset < len(ids) else []
-        columns: dict[str, Sequence[Any]] = {}
-        for (name, column), cells in zip(shape.columns.items(), raws[1:], strict=False):
+    def _fill(self, table: Table, shape: _Shape, check: Callable[[Sequence[str]], None] | None) -> int:
+        """Check and convert what msgspec has not. Gives the number of commas between the rows' keys.
+
+        `check` is for names, unless the lines have nothing that could be amiss in one.
+        """
+        rows, slots = table.rows, shape.slots
+        commas = len(rows) * (1 + len(shape.columns) + len(shape.strays))
+        if "id" in shape.seen:
+            ids = slots.column("id", rows)
+            given = ids if "id" in shape.required else list(filter(None, ids))
+            commas += len(ids) - (0 if len(given) == len(ids) else _count_unset(ids))
+            table.ids = ids if len(given) == len(ids) else given and [each or None for each in ids]
+            if check:
+                check(given)
+        for name, column in shape.columns.items():
+            form, whole = shape.native.get(name), name in shape.required
+            if whole and form and not (form is _NAME and check):
+                continue
+            cells = slots.column(name, rows)
             # Nothing that is true is missing.
-            whole = name in shape.required or all(cells)
-            unset += 0 if whole else _count_unset(cells)
-            form = shape.native.get(name)
-            if form is _NAME:
-                check_names(cells if whole else list(filter(None, cells)), is_ascii)
+            whole = whole or all(cells)
+            commas -= 0 if whole else _count_unset(cells)
+            if form is _NAME and check:
+                check(cells if whole else list(filter(None, cells)))
             if form is None:
-                columns[name] = column.read(cells)
+                table.columns[name] = column.read(cells)
             elif whole:
-                columns[name] = cells
+                table.columns[name] = cells
             else:
                 lacking = column.lacking
-                columns[name] = [lacking if each is UNSET or each is None else each for each in cells]
-            if name == kind.subject and not (whole and form) and set(map(type, columns[name])) != {str}:
+                table.columns[name] = [lacking if each is UNSET or each is None else each for each in cells]
+            if (
+                name == shape.kind.subject
+                and not (whole and form)
+                and set(map(type, table.subjects)) != {str}
+            ):
                 raise Unusual
-        for name, cells in zip(shape.strays, raws[1 + len(columns) :], strict=True):
-            unset += _count_unset(cells)
-            self.count_strays(kind, name, cells)
-        return Table(kind, places, ids, columns), unset
+        for name in shape.strays:
+            cells = slots.column(name, rows)
+            commas -= _count_unset(cells)
+            self.count_strays(shape.kind, name, cells)
+        return commas
+
+    def _commas_in_texts(self, table: Table) -> int:
+        shape = self.by_name[table.kind.name][0]
+        names = [name for name in shape.seen if name != "at" and shape.native.get(name, _NAME) is _NAME]
+        columns = (shape.slots.column(name, table.rows) for name in names)
+        return "".join([each for cells in columns for each in cells if type(each) is str]).count(",")
 
 
 def _count_unset(cells: Sequence[Any]) -> int:
@@ -196,7 +216,3 @@ def _fits(raw: Any, form: Any) -> bool:
     except msgspec.ValidationError:
         return False
     return True
-
-
-def _commas_in(cells: Sequence[Any]) -> int:
-    return "".join([each for each in cells if type(each) is str]).count(",")

@@ -1,15 +1,24 @@
 """What the readers of batches share: chunks of lines, and closing in on the unusual ones."""
 
 from abc import ABC, abstractmethod
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from io import BytesIO
 from typing import Any
 
 from msgspec import UNSET
 
-from pursuant_runtime.batches.columns import TimeColumn, Times, in_range
-from pursuant_runtime.batches.tables import CHUNK_BYTES, CHUNK_LINES, Batch, NotPlain, Table, Unusual
+from pursuant_runtime.batches.tables import (
+    CHUNK_BYTES,
+    CHUNK_LINES,
+    Batch,
+    NotPlain,
+    Table,
+    Unusual,
+    numbers,
+    picker,
+)
+from pursuant_runtime.batches.times import TimeColumn, Times, in_range
 from pursuant_runtime.decoding.values import Values
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.events import Event
@@ -31,11 +40,11 @@ class Reader(ABC):
         self.decoder = log.decoder_for(self.file)
         self.values = Values(log.schema, log.options, self.decoder.conventions)
         self.chunk_bytes = CHUNK_BYTES
+        self.is_ascii = False  # the chunk in hand
         self.needs_order = True  # without it, a batch is only good for its `events`
         self.times = TimeColumn(self.values)
-        self.strays: Counter[str] = (
-            Counter()
-        )  # the unknown fields of the batch in hand, as `Tally` counts them
+        #: The unknown fields of the batch in hand, as `Tally` counts them.
+        self.strays: Counter[str] = Counter()
 
     @abstractmethod
     def rows(self, data: bytes) -> list[Any]:
@@ -82,6 +91,9 @@ class Reader(ABC):
                     b"\r" in chunk and chunk.count(b"\r") != chunk.count(b"\r\n")
                 ):
                     raise NotPlain
+                self.is_ascii = chunk.isascii()
+                if not self.is_ascii and not self.file.is_utf8:
+                    raise NotPlain
                 yield chunk
 
     def _whole(self, chunk: bytes, first: int) -> Batch | None:
@@ -118,10 +130,10 @@ class Reader(ABC):
             times, tables = self.tables(rows, data)
         except (Unusual, InputError, TypeError):
             return None
-        in_order = sorted(times.instants)
+        in_order = times.in_order()
         if not in_range(in_order[0], in_order[-1]):
             return None
-        if self.needs_order and times.instants != in_order:
+        if self.needs_order and times.instants is not in_order:
             raise OutOfOrder(f"{self.file.name}:{first}")
         tally = self.log.tally
         tally.read += len(rows)
@@ -129,9 +141,7 @@ class Reader(ABC):
             tally.unknown_fields[name] += count
         for table in tables:
             table.file, table.before = self.file.name, self.before
-            table.lines = range(first, first + len(rows))
-            if len(tables) > 1:
-                table.lines = [first + place for place in table.places]
+            table.first_line, table.distances = first, table.places
         return Batch(times.instants, tables, 0, len(rows))
 
     def _one_by_one(self, lines: list[bytes], first: int) -> Iterator[Event]:
@@ -159,13 +169,14 @@ def is_flat(kind: EventType) -> bool:
 
 
 def by_type(kinds: list[Any], rows: list[Any], times: Times) -> Iterator[tuple[Any, Sequence[int], Any, Any]]:
-    """Each type, with the places, rows and moments of its events."""
+    """Each type, with the places, rows and moments of its events. A single one stands for all the rows."""
     if kinds.count(kinds[0]) == len(kinds):
-        yield kinds[0], range(len(rows)), rows, times.moments
+        yield kinds[0], numbers(len(rows)), rows, times.moments
         return
-    places: dict[Any, list[int]] = {kind: [] for kind in dict.fromkeys(kinds)}
-    for place, kind in enumerate(kinds):
+    places: dict[Any, list[int]] = defaultdict(list)
+    for place, kind in zip(numbers(len(kinds)), kinds, strict=True):
         places[kind].append(place)
-    moments = times.moments
+    moments = times.moments[:]
     for kind, own in places.items():
-        yield kind, own, [rows[place] for place in own], [moments[place] for place in own]
+        pick = picker(own)
+        yield kind, own, pick(rows), pick(moments)

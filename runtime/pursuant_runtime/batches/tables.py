@@ -1,7 +1,8 @@
 """Events by column."""
 
+#: Small enough to stay in the processor's cache, and within the limit on a record.
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from functools import lru_cache
 from itertools import repeat
@@ -11,6 +12,7 @@ from typing import Any
 from msgspec import Struct, defstruct
 from msgspec.structs import asdict, replace
 
+from pursuant_runtime.batches.slots import Slots
 from pursuant_runtime.events import Event
 from pursuant_runtime.schema import EventType
 
@@ -18,6 +20,8 @@ from pursuant_runtime.schema import EventType
 CHUNK_BYTES = 1 << 18
 #: Short lines reach the same limit sooner, by what is made of them.
 CHUNK_LINES = 900
+
+_NUMBERS = list(range(4 * CHUNK_LINES))
 
 
 class Unusual(Exception):
@@ -34,6 +38,16 @@ def _record(names: tuple[str, ...]) -> type[Struct]:
     return defstruct("Record", names, gc=False)
 
 
+def numbers(count: int) -> Sequence[int]:
+    """Like `range`, without making each number anew."""
+    return _NUMBERS[:count] if count <= len(_NUMBERS) else range(count)
+
+
+def picker(keys: Sequence[Any]) -> Callable[[Any], Sequence[Any]]:
+    """Like `itemgetter`, but it gives a sequence however few the keys are."""
+    return itemgetter(*keys) if len(keys) > 1 else lambda items: [items[key] for key in keys]
+
+
 class Table(Struct):
     """The events of one type in a batch."""
 
@@ -42,34 +56,61 @@ class Table(Struct):
     ids: Sequence[str | None]  # empty if none has one
     columns: dict[str, Sequence[Any]]  # `at` is unknown for an event that gives only its date
     offset: timedelta | None = None  # of every `at`, if they are known to share one
+    #: The decoded lines, if they hold fields that need no converting and are not in `columns`.
+    rows: Sequence[Any] = ()
+    slots: Slots | None = None
     file: str = ""
     before: int = 0  # an event's order is this, plus its line
-    lines: Sequence[int] = ()
+    first_line: int = 0
+    distances: Sequence[int] = ()  # of each event's line from that one
+
+    def column(self, name: str) -> Sequence[Any]:
+        if name not in self.columns:
+            assert self.slots
+            self.columns[name] = self.slots.column(name, self.rows)
+        return self.columns[name]
+
+    def looked_up(self, names: tuple[str, ...], known: Mapping[Any, Any]) -> list[Any]:
+        """What `known` has for each event's tuple of these fields."""
+        if self.slots and self.columns.keys().isdisjoint(names):
+            return self.slots.looked_up(names, self.rows, known)
+        return list(map(known.__getitem__, zip(*map(self.column, names), strict=True)))
 
     @property
     def subjects(self) -> Sequence[str]:
         kind = self.kind
-        return self.columns[kind.subject] if kind.subject else [kind.fixed_subject] * len(self.places)
+        return self.column(kind.subject) if kind.subject else [kind.fixed_subject] * len(self.places)
+
+    def lines(self) -> Iterator[int]:
+        return map(add, self.distances, repeat(self.first_line))
+
+    def records(self) -> Iterator[dict[str, Any]]:
+        """Each event's fields. One that is made only when it is needed stays in the processor's cache."""
+        names = (*(field.name for field in self.kind.fields), "at")
+        return map(asdict, map(_record(names), *map(self.column, names)))
 
     def between(self, start: int, end: int) -> "Table":
         first, last = bisect_left(self.places, start), bisect_left(self.places, end)
         return self if last - first == len(self.places) else self._picked(itemgetter(slice(first, last)))
 
     def only(self, rows: Sequence[int]) -> "Table":
-        if len(rows) < 2:
-            return self._picked(itemgetter(slice(rows[0], rows[0] + 1) if rows else slice(0)))
-        return self._picked(itemgetter(*rows))
+        return self._picked(picker(rows))
 
-    def _picked(self, pick: Any) -> "Table":
-        columns = dict(zip(self.columns, map(pick, self.columns.values()), strict=True))
-        places, ids, lines = pick(self.places), self.ids and pick(self.ids), pick(self.lines)
-        return Table(self.kind, places, ids, columns, self.offset, self.file, self.before, lines)
+    def _picked(self, pick: Callable[[Any], Any]) -> "Table":
+        return replace(
+            self,
+            places=pick(self.places),
+            ids=self.ids and pick(self.ids),
+            columns=dict(zip(self.columns, map(pick, self.columns.values()), strict=True)),
+            rows=self.rows and pick(self.rows),
+            distances=pick(self.distances),
+        )
 
 
 class Batch(Struct):
     """Consecutive events of a log, in time order. It stands for those from `start` to `end`."""
 
-    times: list[datetime]
+    times: Sequence[datetime]
     tables: list[Table]
     start: int
     end: int
@@ -89,42 +130,38 @@ class Batch(Struct):
     def where(self, place: int) -> tuple[str, int]:
         """An event's file and line."""
         [table] = self.part(place, place + 1).own_tables()
-        return table.file, table.lines[0]
+        return table.file, next(table.lines())
 
     def events(self, tables: Sequence[Table]) -> list[Event]:
         return list(map(next, self.sources(tables)))
 
     def sources(self, tables: Sequence[Table]) -> list[Iterator[Event]]:
-        """For each event of these tables in turn, what gives it next.
-
-        An event that is made only when it is needed, and dropped at once, stays in the processor's cache.
-        """
+        """For each event of these tables in turn, what gives it next."""
         if len(tables) == 1:
-            return [self._events_of(tables[0])] * len(tables[0].places)
+            return [self.events_of(tables[0])] * len(tables[0].places)
         slots: list[Any] = [None] * len(self.times)
         for table in tables:
-            events = self._events_of(table)
+            events = self.events_of(table)
             for place in table.places:
                 slots[place] = events
         return list(filter(None, slots))
 
-    def _events_of(self, table: Table) -> Iterator[Event]:
-        columns, places = table.columns, table.places
-        times, dated = columns["at"], repeat(False)
+    def events_of(self, table: Table) -> Iterator[Event]:
+        times, dated = table.columns["at"], repeat(False)
         if table.offset is None:
-            times = [self.times[place] for place in places]
-            dated = map(is_not, times, columns["at"])  # type: ignore[assignment]
+            times = picker(table.places)(self.times)
+            dated = map(is_not, times, table.columns["at"])  # type: ignore[assignment]
         return map(
             Event,
             repeat(table.kind.name),
             times,
             table.subjects,
-            map(asdict, map(_record(tuple(columns)), *columns.values())),
+            table.records(),
             dated,
             table.ids or repeat(None),
             repeat(table.file),
-            table.lines,
-            map(add, table.lines, repeat(table.before)),
+            table.lines(),
+            map(add, table.distances, repeat(table.first_line + table.before)),
         )
 
 

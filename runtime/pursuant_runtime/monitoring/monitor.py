@@ -6,12 +6,12 @@ from decimal import Inexact
 from typing import Any
 
 from pursuant_runtime.errors import CalendarRangeError, InputError
-from pursuant_runtime.events import DETERMINATION, WAIVER, Event
+from pursuant_runtime.events import DETERMINATION, WAIVER, Event, Take
 from pursuant_runtime.findings import Finding, Place
 from pursuant_runtime.monitoring.cycles import next_start, period_around
 from pursuant_runtime.monitoring.duties import Duties
 from pursuant_runtime.monitoring.index import Entry, Index
-from pursuant_runtime.monitoring.recorder import FOR_GOOD, Occasion, Recorder, Waiver
+from pursuant_runtime.monitoring.recorder import FOR_GOOD, Occasion, Recorder, Remark, Waiver
 from pursuant_runtime.monitoring.shortcuts import Shortcuts
 from pursuant_runtime.monitoring.spells import Spells
 from pursuant_runtime.monitoring.timers import RECURRENCE, VERSION, WAIVER_END, Timers
@@ -166,14 +166,14 @@ class Monitor:
 
     # ------------------------------------------------------------------ events
 
-    def feed(self, event: Event, only: Sequence[Entry] | None = None) -> None:
-        """`only` has the requirements still to be judged, where screens have dealt with the others."""
+    def feed(self, event: Event, only: Take | None = None) -> None:
+        """`only` does what is left to do, where screens have dealt with the rest."""
         try:
             self._take(event, only)
         except InputError as error:
             raise _placed(error, event) from None
 
-    def feed_run(self, events: Iterator[Event], open_to: Mapping[int, Sequence[Entry]]) -> None:
+    def feed_run(self, events: Iterator[Event], open_to: Mapping[int, Take]) -> None:
         """Like `feed`, for many events of the rulebook's own types, once the clock has begun.
 
         `open_to` gives `only` by `Event.order`. After a `RefusedEvent`, call it again for the rest.
@@ -186,13 +186,13 @@ class Monitor:
                     self.advance(at)
                 self.now = at
                 if open_to and event.order in open_to:
-                    self._judge_screened(event, open_to[event.order])
+                    open_to[event.order](event)
                 else:
                     self.shortcuts[event.type](event)
         except InputError as error:
             raise _placed(error, event) from None
 
-    def _take(self, event: Event, only: Sequence[Entry] | None) -> None:
+    def _take(self, event: Event, only: Take | None) -> None:
         if not self.used:
             try:
                 self.begin(event.at)
@@ -208,19 +208,19 @@ class Monitor:
         elif waived:
             self._grant(event.subject, *waived)
         elif only is not None:
-            self._judge_screened(event, only)
+            only(event)
         else:
             self.shortcuts[event.type](event)
 
-    def _judge_screened(self, event: Event, entries: Sequence[Entry]) -> None:
-        """Such an event is about no party, and performs nothing."""
+    def judge_screened(self, entries: Sequence[Entry], event: Event) -> Remark | None:
+        """Such an event is about no party, and performs nothing. Gives the last thing said of it."""
         places, outcomes = (Place(event.file, event.line),), []
         try:
             for entry in entries:
                 outcomes.append(self.ask(entry, event.fields, {}, event.subject, places))
         except InputError as error:
             raise RefusedEvent(error.cause, error.remedy, field=error.field) from error
-        self._act_on(event, outcomes)
+        return self._act_on(event, outcomes)
 
     def judge(self, event: Event) -> None:
         """The general way with an event of the rulebook's own types. `shortcuts` must do just the same."""
@@ -256,11 +256,13 @@ class Monitor:
         if changes or not known:
             self.spells.facts_changed(kind.party, name, changes if known else ["name", *changes], places[0])
 
-    def _act_on(self, event: Event, outcomes: Iterable[Judged | None]) -> None:
+    def _act_on(self, event: Event, outcomes: Iterable[Judged | None]) -> Remark | None:
+        remark = None
         for judged in outcomes:
             if judged:
                 judged[0].key = self.key_text(event)
-                self.act(judged)
+                remark = self.act(judged)
+        return remark
 
     def key_text(self, event: Event) -> str | None:
         kind = self.world.schema.events[event.type]
@@ -402,12 +404,12 @@ class Monitor:
                 judged[1].applies &= certain
             self.act(judged)
 
-    def act(self, judged: Judged) -> None:
+    def act(self, judged: Judged) -> Remark | None:
         occasion, outcome = judged
-        if isinstance(outcome, Duty):
+        if type(outcome) is Duty:
             self.duties.start(occasion, outcome, self.now)
-        else:
-            self.recorder.condition(occasion, outcome)
+            return None
+        return self.recorder.condition(occasion, outcome)  # type: ignore[arg-type]
 
 
 def _placed(error: InputError, event: Event) -> InputError:

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any, cast
 
-from pursuant_runtime.events import Event
+from pursuant_runtime.events import Event, Take
 from pursuant_runtime.findings import Place
 from pursuant_runtime.monitoring.lanes import Key, Lane, OpenDuty, Origin, PlainDuty, Queue
 from pursuant_runtime.monitoring.recorder import Occasion
@@ -19,7 +19,6 @@ from pursuant_runtime.zones import end_of
 if TYPE_CHECKING:
     from pursuant_runtime.monitoring.monitor import Monitor
 
-Take = Callable[[Event], None]
 #: Takes an event, the facts of its party, and what a requirement says of it.
 Act = Callable[[Event, Record, Any], None]
 

@@ -19,6 +19,8 @@ from pursuant_runtime.validator import Requirement
 from pursuant_runtime.world import Record, World
 
 FOR_GOOD = datetime.max.replace(tzinfo=UTC)
+#: What a finding says before waivers: its status, its message and what is in doubt.
+Remark = tuple[Status, str, Unknown | None]
 
 
 class Occasion(Struct, gc=False):
@@ -114,18 +116,20 @@ class Recorder:
         if selection and not selection.subjects and selection.has_provision(version, requirement.lineage[0]):
             self.selected[requirement.id] += times
 
-    def condition(self, occasion: Occasion, outcome: Condition | Excepted) -> None:
-        if isinstance(outcome, Excepted):
+    def condition(self, occasion: Occasion, outcome: Condition | Excepted) -> Remark | None:
+        """Gives what it said, if it listed a finding on a condition."""
+        if type(outcome) is not Condition:
+            assert isinstance(outcome, Excepted)
             if self.wants(occasion, "complied"):
                 message = f"Does not apply, by reason of {' and '.join(outcome.by)}."
                 self.record(occasion, "complied", occasion.at, message, excepted_by=outcome.by)
-            return
+            return None
         owner = outcome.subject
         if type(owner) is Unknown:
             outcome.applies &= owner
         requirement, status = occasion.requirement, status_of(outcome)
         if not self.wants(occasion, status, owner):
-            return
+            return None
         # The explanation has these values already.
         steps, self.world.steps = self.world.steps, None
         self.world.turn_to(occasion.subject)
@@ -136,8 +140,10 @@ class Recorder:
         if isinstance(owner, str):
             occasion = replace(occasion, subject=owner, key=occasion.key or occasion.subject)
         message = f"{'Forbids' if requirement.forbids else 'Requires'} {requirement.text}."
+        message += f" Here {found}." if found else ""
         doubt = None if status in ("complied", "breached") else blend(outcome.applies, outcome.holds)
-        self.record(occasion, status, occasion.at, message + (f" Here {found}." if found else ""), doubt)
+        self.record(occasion, status, occasion.at, message, doubt)
+        return status, message, doubt
 
     def record(
         self,
@@ -153,7 +159,11 @@ class Recorder:
         excepted_by: tuple[str, ...] = (),
     ) -> None:
         requirement, local = occasion.requirement, self.world.local
-        if status == "breached" and (waiver := self.waiver_of(requirement, occasion.subject, at)):
+        if (
+            status == "breached"
+            and self.waivers
+            and (waiver := self.waiver_of(requirement, occasion.subject, at))
+        ):
             status = "waived"
             message += f" Excused by a waiver of {waiver.rule}."
             places = [*places, waiver.place]
@@ -166,17 +176,17 @@ class Recorder:
         self.counts[requirement.id, status] += 1
         self.sink(
             Finding(
-                occasion.requirement.rule,
+                requirement.rule,
                 requirement.lineage[0],
                 occasion.version,
                 occasion.subject,
                 occasion.key,
                 status,
                 local(at),
-                local(due) if isinstance(due, datetime) else due,
+                local(due) if type(due) is datetime else due,
                 message,
                 missing,
-                (*occasion.places, *places),
+                (*occasion.places, *places) if places else occasion.places,
                 excepted_by,
                 amount,
                 requirement.id,

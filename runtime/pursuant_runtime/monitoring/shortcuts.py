@@ -7,9 +7,9 @@ else. The interpreter takes none of them, so comparing the engines tests them al
 from typing import TYPE_CHECKING, Any
 
 from pursuant_runtime.errors import InputError
-from pursuant_runtime.events import Event
+from pursuant_runtime.events import Event, Take
 from pursuant_runtime.findings import Place
-from pursuant_runtime.monitoring.plain_duties import Act, Take, serving, starting
+from pursuant_runtime.monitoring.plain_duties import Act, serving, starting
 from pursuant_runtime.monitoring.recorder import Occasion
 from pursuant_runtime.outcomes import Condition, Excepted
 from pursuant_runtime.schema import EventType

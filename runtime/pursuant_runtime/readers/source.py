@@ -13,13 +13,15 @@ from pathlib import Path
 from typing import BinaryIO, TextIO, cast
 from weakref import finalize
 
-from pursuant_runtime.encodings import detect_encoding, undecodable
+from pursuant_runtime.encodings import detect_encoding, marked_encoding, undecodable
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.limits import MAX_RECORD_BYTES
 from pursuant_runtime.readers.jsontext import is_json_lines
 
 STDIN = "-"
 _CHUNK = 1 << 18
+#: The characters that tell what a file holds.
+_START = 1 << 14
 _BINARY = {b"PAR1": "parquet", b"PK\x03\x04": "xlsx"}
 _UNREADABLE = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
@@ -98,9 +100,21 @@ class InputFile:
             yield file
 
     @contextmanager
-    def text(self) -> Iterator[TextIO]:
-        with self.binary() as file, io.TextIOWrapper(file, self.encoding, "surrogateescape") as stream:
+    def text(self, encoding: str | None = None) -> Iterator[TextIO]:
+        encoding = encoding or self.encoding
+        with self.binary() as file, io.TextIOWrapper(file, encoding, "surrogateescape") as stream:
             yield stream
+
+    @cached_property
+    def starts_in_ascii(self) -> bool:
+        """If so, its start reads the same whichever encoding the rest turns out to have."""
+        with self.binary() as file:
+            start = file.read(2 * _START)
+        return not self._stated and start.isascii() and not marked_encoding(start)
+
+    @property
+    def is_utf8(self) -> bool:
+        return self.encoding in ("utf-8", "utf-8-sig")
 
     @cached_property
     def encoding(self) -> str:
@@ -118,8 +132,8 @@ class InputFile:
                 )
         if magic in _BINARY:
             return _BINARY[magic]
-        with self.text() as stream:
-            start = stream.read(1 << 14).lstrip().lstrip("\ufeff")
+        with self.text("ascii" if self.starts_in_ascii else None) as stream:
+            start = stream.read(_START).lstrip().lstrip("\ufeff")
         named_json = self.name.lower().removesuffix(".gz").endswith((".json", ".jsonl", ".ndjson"))
         opening = "".join(start[:200].split())[:2]
         if opening in ('{"', "{}", "[{", "[]", "[[") or (named_json and not _has_delimited_start(start)):
