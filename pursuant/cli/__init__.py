@@ -1,5 +1,6 @@
 """The `pursuant` command. Each subcommand is a module with a `command`, imported only when it runs."""
 
+import atexit
 import gc
 import io
 import os
@@ -73,6 +74,7 @@ class _Commands(click.Group):
             signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
         # Events, duties and syntax trees form no cycles, so frequent collections would only cost time.
         gc.set_threshold(200_000, 50, 1000)
+        atexit.register(gc.freeze)  # as would the last one, on the way out
         try:
             try:
                 return super().invoke(ctx)

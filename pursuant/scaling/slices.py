@@ -1,9 +1,10 @@
 """Read one slice of time: judge the rules that have no state, and file the events that the others need."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
 from functools import partial
+from itertools import repeat
 from operator import attrgetter
 from typing import Any
 
@@ -22,6 +23,7 @@ from pursuant_runtime.checking import Judging
 from pursuant_runtime.events import DETERMINATION, WAIVER, Event, Take
 from pursuant_runtime.feeding import Feeder
 from pursuant_runtime.monitoring.monitor import Monitor, RefusedEvent
+from pursuant_runtime.monitoring.runs import Run
 from pursuant_runtime.plan import Node, Plan, closure
 
 
@@ -86,15 +88,23 @@ class _Sorter(Monitor):
             if self.used and event.type in self.filing.wanted:
                 self.filing.add([event])
 
-    def feed_run(self, events: Iterator[Event], open_to: Mapping[int, Take]) -> None:
+    def feed_run(self, run: Run, refuse: Callable[[RefusedEvent, int], None]) -> None:
         """The clock is moved on afterwards, so the events that are not judged here need only be filed."""
         passed: list[Event] = []
-        for event in events:
-            if event.type in self.judged:
-                self._pass_on(passed)
-                self.feed(event, open_to.get(event.order))
-            else:
+        sources = [
+            zip(run.batch.events_of(table), follow_ups or repeat(None), strict=False)
+            for table, follow_ups in zip(run.tables, run.follow_ups, strict=True)
+        ]
+        for place, source in zip(*run.batch.in_turn(run.tables, sources), strict=True):
+            event, follow_up = next(source)
+            if event.type not in self.judged:
                 passed.append(event)
+                continue
+            self._pass_on(passed)
+            try:
+                self.feed(event, follow_up)
+            except RefusedEvent as error:
+                refuse(error, place)
         self._pass_on(passed)
 
     def _pass_on(self, events: list[Event]) -> None:

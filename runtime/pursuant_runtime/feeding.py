@@ -3,13 +3,14 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable
 from datetime import date, datetime
-from operator import length_hint
+from functools import partial
 
 from pursuant_runtime.batches import Batch, Table
 from pursuant_runtime.errors import InputError
-from pursuant_runtime.events import Event, Take
+from pursuant_runtime.events import Event
 from pursuant_runtime.log import Log, Repeats
 from pursuant_runtime.monitoring.monitor import Monitor, RefusedEvent
+from pursuant_runtime.monitoring.runs import Run
 from pursuant_runtime.monitoring.screening import Screening
 from pursuant_runtime.validator import Validator
 from pursuant_runtime.zones import end_of
@@ -128,35 +129,27 @@ class Feeder:
 
     def _run(self, batch: Batch, own: list[Table], day: date) -> None:
         self._reach(batch, batch.start)
-        tables, open_to = [], {}
+        run = Run(batch, day, [], [])
         for table in own:
             left = self.screening.screen(table, day)
-            if left:
-                before, lines = table.before + table.first_line, table.distances
-                open_to.update({before + lines[row]: take for row, take in left.items()})
-                tables.append(table.only(list(left)))
-            elif left is None:
-                tables.append(table)
-        self._judge(batch, tables, open_to, day)
+            if left or left is None:
+                run.tables.append(table.only(list(left)) if left else table)
+                run.follow_ups.append(list(left.values()) if left else None)
+        self.log.tally.judged += batch.end - batch.start
+        if run.tables:
+            self.monitor.feed_run(run, partial(self._refuse, run))
         self._reach(batch, batch.end - 1)
 
-    def _judge(self, batch: Batch, tables: list[Table], open_to: dict[int, Take], day: date) -> None:
-        tally, rest = self.log.tally, iter(batch.sources(tables))
-        tally.judged += batch.end - batch.start
-        while True:
-            try:
-                return self.monitor.feed_run(map(next, rest), open_to)
-            except RefusedEvent as error:
-                self.log.refuse(error)
-                tally.judged -= 1
-                # The iterator has stopped just past the event that was refused.
-                place = sorted(place for table in tables for place in table.places)[-1 - length_hint(rest)]
-                [alone] = batch.part(place, place + 1).own_tables()
-                if alone.before + next(alone.lines()) in open_to:
-                    self.screening.take_back(alone, day)
+    def _refuse(self, run: Run, error: RefusedEvent, place: int) -> None:
+        self.log.refuse(error)
+        self.log.tally.judged -= 1
+        for table, follow_ups in zip(run.tables, run.follow_ups, strict=True):
+            if follow_ups and place in table.places:
+                self.screening.take_back(table.between(place, place + 1), run.day)
 
     def _reach(self, batch: Batch, place: int) -> None:
         try:
             self.monitor.advance(batch.times[place])
         except InputError as error:
-            raise error.at(*batch.where(place)) from None
+            event = batch.event(place)
+            raise error.at(event.file, event.line) from None

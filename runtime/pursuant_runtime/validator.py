@@ -24,6 +24,9 @@ Judge = Callable[[Record, Record, World], Outcome]
 #: Whether a performance before the trigger counts: not at all, from `Duty.since`, once, or for good.
 Earlier = Literal["", "since", "once", "standing"]
 Marks = Callable[[World, date], list[time]]
+#: Takes the facts of an event's party and a row. Gives a duty's deadline, key, amount and subject, or False
+#: if the requirement does not apply, or None if there is more to say.
+Terms = Callable[[Record, Any], Any]
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -94,6 +97,14 @@ class Screen(Struct, frozen=True):
     repeatable: bool  # whether a finding says the same of any two events of a day that have like columns
 
 
+class QuickTerms(Struct, frozen=True):
+    """A duty's terms, for many events of one day: see `monitoring.runs`."""
+
+    prepare: Callable[[World, date], Terms]
+    columns: tuple[str, ...]  # the fields in each row
+    parameters: tuple[str, ...]
+
+
 class Logic:
     """The executable provisions of one version."""
 
@@ -104,6 +115,16 @@ class Logic:
         self.settings: list[tuple[Setting, Rule]] = []  # each gives whether it applies, and the value
         self.calculations: dict[str, tuple[Calculation, Callable[..., Any]]] = {}
         self.screens: dict[str, dict[str, Screen]] = {}  # by event, then requirement
+        self.terms: dict[str, QuickTerms] = {}  # by requirement
+
+    def quick_terms(
+        self, requirement: str, *columns: str, parameters: tuple[str, ...] = ()
+    ) -> Callable[[F], F]:
+        def register(prepare: F) -> F:
+            self.terms[requirement] = QuickTerms(prepare, columns, parameters)
+            return prepare
+
+        return register
 
     def screen(
         self,

@@ -56,6 +56,10 @@ class World:
         self.determinations.setdefault(parameter, {})[subject] = value
         self.revision += 1
 
+    def is_determined_by_subject(self, parameter: str) -> bool:
+        made = self.determinations.get(parameter, ())
+        return len(made) > ("" in made)
+
     def day_of(self, instant: datetime) -> date:
         if self._dawn <= instant < self._dusk:
             return self._today

@@ -6,6 +6,7 @@ from pursuant_compiler.emitting.code import Code, call, identifier, quoted
 from pursuant_compiler.emitting.constants import Constants
 from pursuant_compiler.emitting.expressions import Translator
 from pursuant_compiler.emitting.screens import screen, screened
+from pursuant_compiler.emitting.terms import terms, with_terms
 from pursuant_runtime.program import APPLIES, Change, Check, Literal, Program, Use, Value, VersionProgram
 from pursuant_runtime.schema import Schema
 
@@ -18,7 +19,8 @@ A missing fact is an `Unknown`, which passes through arithmetic and comparisons.
 joined with `&` and `|`, and tested with `is False`.
 
 A screen is a quick test of one requirement on many events. It counts those that plainly meet it, and
-lists the others for the requirement's own function. There an unknown raises `TypeError`.
+lists the others for the requirement's own function. Quick terms are likewise a duty's
+deadline, key, amount and subject, for many events of one day. In both an unknown raises `TypeError`.
 """
 
 from datetime import date, datetime, time  # noqa: F401
@@ -92,16 +94,19 @@ class _Version:
             yield from ("", *self.value(value))
         for change in version.changes:
             yield from ("", *self.change(change))
-        quick = screened(version, self.schema)
+        quick, plain = screened(version, self.schema), with_terms(version)
         for check in version.checks:
-            name = self.name(check.requirement.source.name)
+            name, trigger = self.name(check.requirement.source.name), check.requirement.trigger
             yield from ("", *self.check(check, name))
-            if check.requirement.trigger.event in quick and check.requirement.trigger.kind == "event":
-                event = self.schema.events[check.requirement.trigger.event]
+            if trigger.event in quick and trigger.kind == "event":
+                event = self.schema.events[trigger.event]
                 yield from (
                     "",
                     *screen(event, check, version, self.translator(), self.name(f"screen {name}")),
                 )
+            elif check.requirement.id in plain:
+                event = self.schema.events[trigger.event]
+                yield from ("", *terms(event, check, version, self.translator(), self.name(f"terms {name}")))
         yield from ("", f"{_IN}return logic")
 
     def value(self, value: Value) -> Iterator[str]:

@@ -5,9 +5,9 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from functools import lru_cache
-from itertools import repeat
+from itertools import compress, repeat
 from operator import add, is_not, itemgetter
-from typing import Any
+from typing import Any, TypeVar
 
 from msgspec import Struct, defstruct
 from msgspec.structs import asdict, replace
@@ -20,6 +20,8 @@ from pursuant_runtime.schema import EventType
 CHUNK_BYTES = 1 << 18
 #: Short lines reach the same limit sooner, by what is made of them.
 CHUNK_LINES = 900
+
+Item = TypeVar("Item")
 
 _NUMBERS = list(range(4 * CHUNK_LINES))
 
@@ -89,6 +91,18 @@ class Table(Struct):
         names = (*(field.name for field in self.kind.fields), "at")
         return map(asdict, map(_record(names), *map(self.column, names)))
 
+    def event(self, row: int, at: datetime) -> Event:
+        kind, line = self.kind, self.first_line + self.distances[row]
+        fields = {field.name: self.column(field.name)[row] for field in kind.fields}
+        fields["at"] = at if self.offset is not None else self.columns["at"][row]
+        subject, id = (
+            fields[kind.subject] if kind.subject else kind.fixed_subject,
+            self.ids[row] if self.ids else None,
+        )
+        return Event(
+            kind.name, at, subject, fields, fields["at"] is not at, id, self.file, line, self.before + line
+        )
+
     def between(self, start: int, end: int) -> "Table":
         first, last = bisect_left(self.places, start), bisect_left(self.places, end)
         return self if last - first == len(self.places) else self._picked(itemgetter(slice(first, last)))
@@ -127,29 +141,33 @@ class Batch(Struct):
             return self.tables
         return [part for table in self.tables if (part := table.between(self.start, self.end)).places]
 
-    def where(self, place: int) -> tuple[str, int]:
-        """An event's file and line."""
-        [table] = self.part(place, place + 1).own_tables()
-        return table.file, next(table.lines())
+    def event(self, place: int) -> Event:
+        for table in self.tables:
+            row = bisect_left(table.places, place)
+            if row < len(table.places) and table.places[row] == place:
+                return table.event(row, self.times[place])
+        raise IndexError(place)
 
     def events(self, tables: Sequence[Table]) -> list[Event]:
-        return list(map(next, self.sources(tables)))
+        return list(map(next, self.in_turn(tables, list(map(self.events_of, tables)))[1]))
 
-    def sources(self, tables: Sequence[Table]) -> list[Iterator[Event]]:
-        """For each event of these tables in turn, what gives it next."""
+    def in_turn(self, tables: Sequence[Table], items: Sequence[Item]) -> tuple[Sequence[int], list[Item]]:
+        """The places of these tables' events, in order, and for each the item that goes with its table."""
         if len(tables) == 1:
-            return [self.events_of(tables[0])] * len(tables[0].places)
+            return tables[0].places, [items[0]] * len(tables[0].places)
         slots: list[Any] = [None] * len(self.times)
-        for table in tables:
-            events = self.events_of(table)
+        for table, item in zip(tables, items, strict=True):
             for place in table.places:
-                slots[place] = events
-        return list(filter(None, slots))
+                slots[place] = item
+        return list(compress(numbers(len(slots)), slots)), list(filter(None, slots))
+
+    def times_at(self, places: Sequence[int]) -> Sequence[datetime]:
+        return self.times if len(places) == len(self.times) else picker(places)(self.times)
 
     def events_of(self, table: Table) -> Iterator[Event]:
         times, dated = table.columns["at"], repeat(False)
         if table.offset is None:
-            times = picker(table.places)(self.times)
+            times = self.times_at(table.places)
             dated = map(is_not, times, table.columns["at"])  # type: ignore[assignment]
         return map(
             Event,

@@ -16,7 +16,7 @@ from msgspec.structs import replace
 
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.events import Event
-from pursuant_runtime.findings import Status, Step
+from pursuant_runtime.findings import Place, Status, Step
 from pursuant_runtime.monitoring.lanes import Credit, Credits, Key, Lane, OpenDuty, PlainDuty
 from pursuant_runtime.monitoring.recorder import Occasion, Recorder, open_status
 from pursuant_runtime.monitoring.timers import Deadlines, Timers
@@ -118,7 +118,7 @@ class Duties:
         elif earlier == "standing" or (latest is not None and latest < now):
             self._conclude(entry, now)
         elif latest is not None:
-            entry.timer = deadlines.add(latest, entry.serial, entry)
+            deadlines.add(latest, entry)
 
     def key_text(self, entry: OpenDuty) -> str | None:
         """What tells a duty from the subject's others. Most are never reported, so this waits until asked."""
@@ -251,7 +251,7 @@ class Duties:
         if type(offered) is not Unknown and not offered:
             return False
         if not entry.concluded:
-            entry.cite(event)
+            entry.cite(Place(event.file, event.line))
         entry.plain &= in_time is True
         if matches is not True or type(offered) is Unknown:
             if in_time is not False:
@@ -294,9 +294,9 @@ class Duties:
     # ------------------------------------------------------------------ a duty ends
 
     def withdraw(self, entry: OpenDuty) -> None:
-        if entry.timer is not None:
-            entry.timer.pop(entry.serial, None)
-            entry.timer = None
+        if entry.bundle is not None:
+            entry.bundle[entry.slot] = None
+            entry.bundle = None
         entry.lane.remove(entry)
 
     def _expire(self, entry: OpenDuty | PlainDuty) -> None:

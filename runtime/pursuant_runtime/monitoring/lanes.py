@@ -41,7 +41,8 @@ class OpenDuty(Struct, eq=False):
     doubt: Unknown | None = None
     unsure_match: bool = False
     places: list[Place] | None = None  # of the performances that bear on it
-    timer: dict[int, Any] | None = None  # taking it out of this cancels its deadline
+    bundle: list[Any] | None = None  # as `Deadlines.add` sets them
+    slot: int = 0
     concluded: bool = False
 
     @property
@@ -50,10 +51,10 @@ class OpenDuty(Struct, eq=False):
         assert terms is not None
         return terms
 
-    def cite(self, event: Event) -> None:
+    def cite(self, place: Place) -> None:
         if self.places is None:
             self.places = []
-        self.places.append(Place(event.file, event.line))
+        self.places.append(place)
 
 
 class Origin(Struct, frozen=True):
@@ -83,12 +84,18 @@ class PlainDuty(Struct, eq=False):
     file: str | None
     line: int | None
     trigger: tuple[Record, Record, Record] | None  # its fields, party and previous facts, if they may be read
-    timer: dict[int, Any] | None = None
+    bundle: list[Any] | None = None
+    slot: int = 0
     paid: Any = 0
     places: list[Place] | None = None
 
     def in_full(self) -> OpenDuty:
         """Put an `OpenDuty` in its place."""
+        entry = self.as_open()
+        self.origin.lane.open[self.subject][self.key] = {self.serial: entry}
+        return entry
+
+    def as_open(self) -> OpenDuty:
         origin, (fields, party, previous) = self.origin, self.trigger or ({}, {}, {})
         places = (Place(self.file, self.line),)
         occasion = Occasion(
@@ -106,11 +113,9 @@ class PlainDuty(Struct, eq=False):
         duty = Duty(True, self.due)
         entry = OpenDuty(self.serial, occasion, duty, origin.lane, self.key, self.amount, self.deadline, True)
         entry.paid, entry.settled, entry.places = self.paid, self.paid, self.places
-        origin.lane.open[self.subject][self.key] = {self.serial: entry}
-        if self.timer is not None:
-            entry.timer = self.timer
-            if self.serial in self.timer:
-                self.timer[self.serial] = entry
+        entry.bundle, entry.slot = self.bundle, self.slot
+        if self.bundle is not None and self.bundle[self.slot] is self:
+            self.bundle[self.slot] = entry
         return entry
 
 

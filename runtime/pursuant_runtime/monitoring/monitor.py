@@ -1,9 +1,9 @@
 """The monitor takes events in time order, and gives findings as they arise."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime
 from decimal import Inexact
-from typing import Any
+from typing import Any, TypeVar
 
 from pursuant_runtime.errors import CalendarRangeError, InputError
 from pursuant_runtime.events import DETERMINATION, WAIVER, Event, Take
@@ -12,6 +12,7 @@ from pursuant_runtime.monitoring.cycles import next_start, period_around
 from pursuant_runtime.monitoring.duties import Duties
 from pursuant_runtime.monitoring.index import Entry, Index
 from pursuant_runtime.monitoring.recorder import FOR_GOOD, Occasion, Recorder, Remark, Waiver
+from pursuant_runtime.monitoring.runs import Run, Runs
 from pursuant_runtime.monitoring.shortcuts import Shortcuts
 from pursuant_runtime.monitoring.spells import Spells
 from pursuant_runtime.monitoring.timers import RECURRENCE, VERSION, WAIVER_END, Timers
@@ -25,6 +26,7 @@ from pursuant_runtime.validator import Edition, Rule, Setting, Validator
 from pursuant_runtime.world import Record, World
 from pursuant_runtime.zones import TICK, end_of, start_of
 
+Fault = TypeVar("Fault", bound=InputError)
 Judged = tuple[Occasion, Condition | Duty | Excepted]
 
 
@@ -76,6 +78,7 @@ class Monitor:
         self.index: Index
         self.now: datetime
         self.shortcuts: Shortcuts
+        self.runs: Runs
         self._cycles: set[str] = set()
         self._setting: set[tuple[str, str]] = set()
 
@@ -104,7 +107,7 @@ class Monitor:
         self.used.append(self.index)
         for requirement, _ in self.index.logic.requirements:
             self.duties.expect(requirement)
-        self.shortcuts = Shortcuts(self)
+        self.shortcuts, self.runs = Shortcuts(self), Runs(self)
         if edition.transitional:
             self._move_duties(set(edition.transitional))
         self.spells.version_changed()
@@ -173,24 +176,22 @@ class Monitor:
         except InputError as error:
             raise _placed(error, event) from None
 
-    def feed_run(self, events: Iterator[Event], open_to: Mapping[int, Take]) -> None:
-        """Like `feed`, for many events of the rulebook's own types, once the clock has begun.
-
-        `open_to` gives `only` by `Event.order`. After a `RefusedEvent`, call it again for the rest.
-        """
-        timers = self.timers
-        try:
-            for event in events:
-                at = event.at
+    def feed_run(self, run: Run, refuse: Callable[[RefusedEvent, int], None]) -> None:
+        """Like `feed` for each event, once the clock has reached their day. `refuse` also gets a place."""
+        batch, timers = run.batch, self.timers
+        places, turns = batch.in_turn(run.tables, self.runs.turns(run))
+        for place, at, turn in zip(places, batch.times_at(places), turns, strict=True):
+            try:
                 if timers.next is not None and timers.next <= at:
                     self.advance(at)
                 self.now = at
-                if open_to and event.order in open_to:
-                    open_to[event.order](event)
-                else:
+                if next(turn) is True:
+                    event = batch.event(place)
                     self.shortcuts[event.type](event)
-        except InputError as error:
-            raise _placed(error, event) from None
+            except RefusedEvent as error:
+                refuse(_placed(error, batch.event(place)), place)
+            except InputError as error:
+                raise _placed(error, batch.event(place)) from None
 
     def _take(self, event: Event, only: Take | None) -> None:
         if not self.used:
@@ -412,10 +413,11 @@ class Monitor:
         return self.recorder.condition(occasion, outcome)  # type: ignore[arg-type]
 
 
-def _placed(error: InputError, event: Event) -> InputError:
+def _placed(error: Fault, event: Event) -> Fault:
     if isinstance(error, CalendarRangeError) or isinstance(error.__cause__, CalendarRangeError):
         error.field = error.field or _nearest_date(event, getattr(error.__cause__ or error, "day", None))
-    return error.at(event.file, event.line)
+    error.at(event.file, event.line)
+    return error
 
 
 def _nearest_date(event: Event, day: object) -> str:

@@ -16,7 +16,7 @@ from pursuant_runtime.events import Take
 from pursuant_runtime.monitoring.follow_ups import FollowUps
 from pursuant_runtime.monitoring.monitor import Monitor
 from pursuant_runtime.monitoring.recorder import Recorder
-from pursuant_runtime.monitoring.shortcuts import TROUBLE
+from pursuant_runtime.operations.choices import TROUBLE
 from pursuant_runtime.operations.dates import time_of
 from pursuant_runtime.schema import EventType
 from pursuant_runtime.unknown import Undecided, Unknown
@@ -164,8 +164,8 @@ class Sieve(dict[tuple[Any, ...], str]):
                 return list(range(len(table.places)))
             rows.update(self.selection.places_in(table.subjects))
         for name in self.parameters:
-            made = self.world.determinations.get(name, {})
-            if len(made) > ("" in made):
+            if self.world.is_determined_by_subject(name):
+                made = self.world.determinations[name]
                 rows.update(compress(count(), map(made.__contains__, table.subjects)))
         return sorted(rows)
 

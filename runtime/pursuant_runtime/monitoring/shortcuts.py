@@ -4,14 +4,18 @@ Each step here does just what the general one does, and hands over to it at the 
 else. The interpreter takes none of them, so comparing the engines tests them all.
 """
 
+from collections.abc import Callable, Collection
+from functools import partial
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
-from pursuant_runtime.errors import InputError
 from pursuant_runtime.events import Event, Take
 from pursuant_runtime.findings import Place
-from pursuant_runtime.monitoring.plain_duties import Act, serving, starting
+from pursuant_runtime.monitoring.lanes import Lane
+from pursuant_runtime.monitoring.plain_duties import serving, starting, trigger_matters
 from pursuant_runtime.monitoring.recorder import Occasion
-from pursuant_runtime.outcomes import Condition, Excepted
+from pursuant_runtime.operations.choices import TROUBLE
+from pursuant_runtime.outcomes import Condition, Duty, Excepted
 from pursuant_runtime.schema import EventType
 from pursuant_runtime.unknown import Undecided
 from pursuant_runtime.validator import Requirement, Rule
@@ -20,8 +24,8 @@ from pursuant_runtime.world import Record
 if TYPE_CHECKING:
     from pursuant_runtime.monitoring.monitor import Monitor
 
-#: All that a provision's logic may raise. The general way meets the same again, and says what it means.
-TROUBLE = (InputError, ArithmeticError, ValueError, TypeError, RecursionError)
+#: Takes an event, the facts of its party, and what a requirement says of it.
+Act = Callable[[Event, Record, Any], None]
 
 
 class Shortcuts(dict[str, Take]):
@@ -44,7 +48,7 @@ def _taking(monitor: "Monitor", kind: EventType) -> Take:
     pools = [pool.values() for pool in monitor.duties.lanes.get(kind.name, {}).values()]
     totals = {lane.terms.total for pool in pools for lane in pool}
     signed = [total.name for total in totals if total and not total.never_negative]
-    servers = [serving(monitor, pool) for pool in pools]
+    servers = [_performing(monitor, pool, partial(monitor.duties.serve, pool=pool)) for pool in pools]
     settings = [(setting.fact, rule) for setting, rule in index.settings.get(kind.name, ())]
     rules = [
         (judge, _acting(monitor, kind, requirement))
@@ -104,10 +108,10 @@ def _taking(monitor: "Monitor", kind: EventType) -> Take:
     if settings or len(servers) + len(rules) != 1:
         return take
     if servers:
-        return serving(monitor, pools[0], parties, take)
+        return _performing(monitor, pools[0], take)
     [(only_judge, only_act)] = rules
 
-    def only_ask(event: Event) -> None:
+    def only_ask(event: Event) -> object:
         name = world.subject = event.subject
         party = no_facts
         if parties is not None:
@@ -125,6 +129,25 @@ def _taking(monitor: "Monitor", kind: EventType) -> Take:
     return only_ask
 
 
+def is_quick(monitor: "Monitor", pool: Collection[Lane]) -> bool:
+    return len(pool) == 1 and monitor.recorder.only_counts_complied
+
+
+def _performing(monitor: "Monitor", pool: Collection[Lane], otherwise: Take) -> Take:
+    if not is_quick(monitor, pool):
+        return otherwise
+    [lane] = pool
+    serve, total = serving(monitor, lane), lane.terms.total and lane.terms.total.name
+    key_in: Callable[[Record], Any] = itemgetter(*lane.matching) if lane.matching else lambda _: ()
+
+    def perform(event: Event) -> None:
+        fields, dated = event.fields, event if event.dated else None
+        if serve(event.subject, key_in(fields), fields[total] if total else 1, event.file, event.line, dated):
+            otherwise(event)
+
+    return perform
+
+
 def _setting(
     monitor: "Monitor",
     parties: dict[str, Record],
@@ -138,7 +161,7 @@ def _setting(
         return take
     changed = watching[facts]
 
-    def only_set(event: Event) -> None:
+    def only_set(event: Event) -> object:
         name = world.subject = event.subject
         before = parties.get(name)
         if before is None:
@@ -191,7 +214,29 @@ def _acting(monitor: "Monitor", kind: EventType, requirement: Requirement) -> Ac
         return count if recorder.only_counts_complied else in_general
     if requirement.forbids or terms.earlier == "standing":
         return in_general
-    return starting(monitor, kind, requirement, in_general)
+    start, keeps_trigger = starting(monitor, requirement), trigger_matters(monitor, requirement)
+    keyed_by_trigger = bool(kind.key and not terms.matching)
+
+    def begin(event: Event, party: Record, outcome: Duty | Excepted) -> None:
+        label = monitor.key_text(event) if keyed_by_trigger else event.id
+        fields = event.fields if keeps_trigger else None
+        name, before = event.subject, world.previous
+        if start(_terms_of, outcome, name, event.at, label, event.file, event.line, fields, before):
+            in_general(event, party, outcome)
+
+    return begin
+
+
+def _terms_of(_: Record, duty: Duty | Excepted) -> tuple[Any, ...] | None:
+    if type(duty) is not Duty or duty.applies is not True or duty.opens is not None or duty.accepts:
+        return None
+    values = duty.key
+    return (
+        duty.due,
+        () if values is None else values[0] if len(values) == 1 else tuple(values),
+        duty.amount,
+        duty.subject,
+    )
 
 
 class _Watching(dict[tuple[str, ...], Take]):

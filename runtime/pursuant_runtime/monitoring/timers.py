@@ -63,25 +63,42 @@ class Deadlines:
         self._timers = timers
         self._latest_of = latest_of
         self._expire = expire
-        self._bundle: dict[int, Any] = {}
+        self._bundle: list[Any] = []
         self._earliest: datetime | None = None
 
-    def add(self, latest: datetime, serial: int, duty: Any) -> dict[int, Any]:
-        """Taking `serial` out of what this returns cancels the deadline."""
+    def add(self, latest: datetime, duty: Any) -> None:
+        """Sets the duty's `bundle` and `slot`. Putting None there cancels the deadline."""
         bundle, earliest = self._bundle, self._earliest
-        if earliest is None or latest < earliest or len(bundle) >= _BUNDLE:
-            bundle, self._earliest = {}, latest
+        slot = len(bundle)
+        if (
+            earliest is None
+            or latest < earliest
+            or (slot >= _BUNDLE and (slot := self._close_up()) >= _BUNDLE)
+        ):
+            bundle, slot, self._earliest = [], 0, latest
             self._bundle = bundle
             self._timers.add(latest + TICK, ALARM, self._wake, bundle)
-        bundle[serial] = duty
-        return bundle
+        bundle.append(duty)
+        duty.bundle, duty.slot = bundle, slot
 
-    def _wake(self, bundle: dict[int, Any]) -> None:
+    def _close_up(self) -> int:
+        """Use a bundle again if most of it is cancelled. Gives its length."""
+        bundle = self._bundle
+        if len(still_open := list(filter(None, bundle))) <= _BUNDLE // 2:
+            bundle[:] = still_open
+            for slot, duty in enumerate(bundle):
+                duty.slot = slot
+        return len(bundle)
+
+    def _wake(self, bundle: list[Any]) -> None:
         if bundle is self._bundle:
             self._earliest = None
-        for serial, duty in bundle.items():
-            self._timers.add(self._latest_of(duty) + TICK, DEADLINE, self._due, (bundle, serial), serial)
+        for duty in filter(None, bundle):
+            when = self._latest_of(duty) + TICK
+            self._timers.add(when, DEADLINE, self._due, (bundle, duty.slot), duty.serial)
 
-    def _due(self, place: tuple[dict[int, Any], int]) -> None:
-        if (duty := place[0].pop(place[1], None)) is not None:
+    def _due(self, place: tuple[list[Any], int]) -> None:
+        bundle, slot = place
+        if (duty := bundle[slot]) is not None:
+            bundle[slot] = None
             self._expire(duty)

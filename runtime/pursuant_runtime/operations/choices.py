@@ -15,6 +15,8 @@ from pursuant_runtime.world import World
 
 #: What an operation raises when its inputs are out of range.
 FAILURES = (InputError, ArithmeticError, ValueError)
+#: All that a provision's logic may raise in a shortcut. The general way meets it again, and explains it.
+TROUBLE = (*FAILURES, TypeError, RecursionError)
 
 
 def strict(operation: Callable[..., Any]) -> Callable[..., Any]:

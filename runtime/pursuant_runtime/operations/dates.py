@@ -88,6 +88,12 @@ def after(world: World, length: Any, start: Any) -> Any:
     return world.open_day_after(length.unit, day, length.count)
 
 
+@strict
+def duration(length: Period) -> timedelta:
+    """Of a period in hours, minutes or seconds."""
+    return timedelta(seconds=length.count)
+
+
 @lru_cache(maxsize=1024)
 def _seconds(count: int) -> timedelta:
     return timedelta(seconds=count)
