@@ -97,7 +97,7 @@ class Judging:
 
         recorder = self.monitor.recorder
         unlisted = {(requirement, "complied"): count for requirement, count in recorder.selected.items()}
-        return Counts(own(recorder.counts), self._listed + own(unlisted))
+        return Counts(own(recorder.all_counts()), self._listed + own(unlisted))
 
 
 def as_of_instant(moment: Moment | None, schema: Schema) -> datetime | None:

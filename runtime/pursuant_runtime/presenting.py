@@ -18,7 +18,7 @@ def digits(number: Any, decimals: int = 0) -> str:
     >>> digits(Decimal("1.2E+3"), 2), digits(Decimal("0.0050"), 2), digits(Fraction(10, 3))
     ('1200.00', '0.005', '10/3')
     """
-    if isinstance(number, Fraction):
+    if type(number) is not Decimal and isinstance(number, Fraction):
         return f"{number.numerator}/{number.denominator}"
     whole, _, part = format(Decimal(number or 0), "f").partition(".")
     part = part.rstrip("0").ljust(decimals, "0")
@@ -26,7 +26,10 @@ def digits(number: Any, decimals: int = 0) -> str:
 
 
 def decimals_of(code: str, currencies: Sequence[Currency]) -> int:
-    return next(currency.decimals for currency in currencies if currency.code == code)
+    for currency in currencies:
+        if currency.code == code:
+            return currency.decimals
+    raise KeyError(code)
 
 
 def as_json(value: Any, kind: Type, schema: Schema) -> Any:

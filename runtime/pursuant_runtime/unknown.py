@@ -10,6 +10,8 @@ from typing import Any
 
 from pursuant_runtime.schema import Field
 
+_NOTHING: frozenset[str] = frozenset()
+
 
 class Undecided(TypeError):
     """An unknown was asked to be true or false."""
@@ -129,13 +131,11 @@ def bounds(value: Any) -> tuple[Any, Any]:
 
 def blend(*values: Any, low: Any = None, high: Any = None) -> Unknown:
     """An unknown that rests on all that these values lack."""
-    unknowns = [unknown for value in values for unknown in unknowns_in(value)]
-    return Unknown(
-        (name for unknown in unknowns for name in unknown.missing),
-        (name for unknown in unknowns for name in unknown.opinions),
-        low,
-        high,
-    )
+    missing = opinions = _NOTHING
+    for value in values:
+        for unknown in (value,) if type(value) is Unknown else unknowns_in(value):
+            missing, opinions = missing | unknown.missing, opinions | unknown.opinions
+    return Unknown(missing, opinions, low, high)
 
 
 def between(low: Any, high: Any, *causes: Any) -> Any:

@@ -116,6 +116,15 @@ class Logic:
         self.calculations: dict[str, tuple[Calculation, Callable[..., Any]]] = {}
         self.screens: dict[str, dict[str, Screen]] = {}  # by event, then requirement
         self.terms: dict[str, QuickTerms] = {}  # by requirement
+        #: By requirement. Each gives True if a party plainly meets it.
+        self.standing_screens: dict[str, Callable[[Record, World], Any]] = {}
+
+    def standing_screen(self, requirement: str) -> Callable[[F], F]:
+        def register(is_met: F) -> F:
+            self.standing_screens[requirement] = is_met
+            return is_met
+
+        return register
 
     def quick_terms(
         self, requirement: str, *columns: str, parameters: tuple[str, ...] = ()

@@ -242,4 +242,5 @@ def test_these_cases_reach_every_operation_of_an_expression(work_out):
     assert operations - used == {
         "Case", "Layer", "as_party", "determined", "needed", "not_given", "opinion", "previous", "settle",
         "unknown", "using", "waterfall",
+        "duration",  # only in quick terms and screens: see monitoring/test_runs.py
     }  # fmt: skip

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pursuant_compiler.emitting.code import Code, call, identifier, quoted
 from pursuant_compiler.emitting.constants import Constants
 from pursuant_compiler.emitting.expressions import Translator
-from pursuant_compiler.emitting.screens import screen, screened
+from pursuant_compiler.emitting.screens import screen, screened, standing_screen
 from pursuant_compiler.emitting.terms import terms, with_terms
 from pursuant_runtime.program import APPLIES, Change, Check, Literal, Program, Use, Value, VersionProgram
 from pursuant_runtime.schema import Schema
@@ -103,6 +103,11 @@ class _Version:
                 yield from (
                     "",
                     *screen(event, check, version, self.translator(), self.name(f"screen {name}")),
+                )
+            elif trigger.kind == "always":
+                yield from (
+                    "",
+                    *standing_screen(check, version, self.translator(), self.name(f"screen {name}")),
                 )
             elif check.requirement.id in plain:
                 event = self.schema.events[trigger.event]

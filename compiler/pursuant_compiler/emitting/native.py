@@ -4,11 +4,11 @@ It uses Python's own `and`, `or` and `not`. An unknown refuses to be true or fal
 to the provision's own function.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from attrs import evolve
 
-from pursuant_compiler.emitting.code import AND, COMPARISON, LAMBDA, NOT, OR, Code, call, infix
+from pursuant_compiler.emitting.code import AND, BIT_OR, COMPARISON, LAMBDA, NOT, OR, Code, call, infix
 from pursuant_compiler.emitting.constants import Constants
 from pursuant_compiler.emitting.expressions import Translator
 from pursuant_runtime.program import (
@@ -91,13 +91,12 @@ def _operands(expression: Expression, operation: str) -> Iterator[Expression]:
 class Native(Translator):
     """Translates for the case in which nothing is unknown."""
 
-    def __init__(
-        self, constants: Constants, functions: Mapping[str, str], outer: set[str], event: EventType
-    ) -> None:
-        super().__init__(constants, functions, outer)
-        self.optional = {f"{each.name}$column" for each in event.fields if each.optional}
+    def __init__(self, like: Translator, event: EventType | None) -> None:
+        """With no event there is no day, and nothing is worked out beforehand."""
+        super().__init__(like.constants, like.functions, like.outer)
+        self.optional = {f"{each.name}$column" for each in (event.fields if event else ()) if each.optional}
         self.hoisted: dict[str, tuple[str, Code]] = {}
-        self._hoisting = True
+        self._hoisting = event is not None
 
     def code(self, expression: Expression) -> Code:
         if not (self._hoisting and isinstance(expression, Apply | Use) and is_fixed(expression)):
@@ -110,6 +109,14 @@ class Native(Translator):
             like = expression.name if isinstance(expression, Use) else f"fixed {expression.type.kind}"
             self.hoisted[code.flat] = (self.bind(f"{like}${len(self.hoisted)}fixed"), code)
         return Code(self.hoisted[code.flat][0])
+
+    def is_met(self, holds: Expression, exceptions: Sequence[Expression]) -> Code:
+        met = self.code(holds)
+        return infix("or", [self.is_excepted(exceptions), met], OR) if exceptions else met
+
+    def is_excepted(self, exceptions: Sequence[Expression]) -> Code:
+        # Each is worked out, as it is for a finding, so that a fault in one is not passed over.
+        return infix("|", [self.code(each) for each in exceptions], BIT_OR)
 
     def application(self, expression: Apply) -> Code:
         operation, arguments = expression.operation, expression.arguments

@@ -5,7 +5,7 @@ An event that does not plainly meet the requirement goes to the provision's own 
 
 from collections.abc import Iterator
 
-from pursuant_compiler.emitting.code import BIT_OR, COMPARISON, OR, WIDTH, Code, call, infix
+from pursuant_compiler.emitting.code import AND, COMPARISON, WIDTH, Code, call, infix
 from pursuant_compiler.emitting.expressions import OPERATORS, Translator
 from pursuant_compiler.emitting.native import CLOCK, DAY, Native, columns_of, is_fixed, lowered, registration
 from pursuant_runtime.program import (
@@ -63,7 +63,7 @@ def screen(
     """The lines of a screen."""
     assert isinstance(check.outcome, Apply)
     constants = translator.constants
-    native = Native(constants, translator.functions, translator.outer, event)
+    native = Native(translator, event)
     day, rows, row, met, doubtful = map(native.bind, (DAY, "rows$own", "row$own", "met$own", "doubtful$own"))
     applies, holds, *exceptions = tests = [
         lowered(each, version, {})
@@ -75,9 +75,7 @@ def screen(
     ]
     columns = columns_of(tests)
     cells = [Code(row), *(Code(native.bind(each)) for each in columns)]
-    passes = native.code(holds)
-    if exceptions:
-        passes = infix("or", [infix("|", [native.code(each) for each in exceptions], BIT_OR), passes], OR)
+    passes = native.is_met(holds, exceptions)
     scope = native.code(applies) if check.applies else None
 
     terms = [constants.value(event.name), *registration(check, columns, version, constants)]
@@ -106,6 +104,23 @@ def screen(
     yield from (f"{inner}{_STEP}{met} += 1", f"{inner}else:", f"{inner}{_STEP}{doubtful}.append({row})")
     yield from (f"{_STEP * 3}except TypeError:", f"{_STEP * 4}{doubtful}.append({row})")
     yield f"{_STEP * 2}return {met}, {doubtful}"
+
+
+def standing_screen(
+    check: Check, version: VersionProgram, translator: Translator, name: str
+) -> Iterator[str]:
+    """The lines of a test that a party plainly meets a requirement that holds at all times."""
+    assert isinstance(check.outcome, Apply)
+    native = Native(translator, None)
+    holds, *exceptions = (
+        lowered(each, version, {}) for each in (check.outcome.arguments[1], *dict(check.exceptions).values())
+    )
+    met = native.is_met(holds, exceptions)
+    if check.applies:
+        met = infix("and", [native.code(lowered(check.applies, version, {})), met], AND)
+    yield from call("logic.standing_screen", native.constants.value(check.requirement.id)).lines(_STEP, "@")
+    yield f"{_STEP}def {name}(party, world):"
+    yield from met.lines(_STEP * 2, "return ")
 
 
 def _is_repeatable(outcome: Expression, columns: list[str], version: VersionProgram) -> bool:

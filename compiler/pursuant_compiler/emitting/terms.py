@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from pursuant_compiler.emitting.code import BIT_OR, NOT, Code, call, infix
+from pursuant_compiler.emitting.code import NOT, Code, call
 from pursuant_compiler.emitting.expressions import Translator
 from pursuant_compiler.emitting.native import CLOCK, DAY, Native, columns_of, lowered, registration, uses
 from pursuant_runtime.program import Apply, Check, VersionProgram
@@ -44,7 +44,7 @@ def terms(
 ) -> Iterator[str]:
     """Its lines. It gives False if the requirement does not apply, and None if an exception does."""
     assert isinstance(check.outcome, Apply)
-    native = Native(translator.constants, translator.functions, translator.outer, event)
+    native = Native(translator, event)
     day, row, inner = map(native.bind, (DAY, "row$own", "terms$own"))
     given = {term: lowered(each, version, {}) for term, each in check.outcome.keywords}
     applies = [lowered(each, version, {}) for each in (check.applies,) if each]
@@ -57,7 +57,7 @@ def terms(
     for each in applies:
         body += [*native.code(each).within(NOT).lines(indent, "if not ", ":"), f"{indent}{_STEP}return False"]
     if exceptions:
-        excepted = infix("|", [native.code(each) for each in exceptions], BIT_OR)
+        excepted = native.is_excepted(exceptions)
         body += [*excepted.lines(indent, "if ", ":"), f"{indent}{_STEP}return None"]
     parts = [native.code(each) for each in given["key"].parts] if "key" in given else []
     key = parts[0] if len(parts) == 1 else Code("(", parts, ")")

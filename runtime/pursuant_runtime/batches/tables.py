@@ -19,11 +19,11 @@ from pursuant_runtime.schema import EventType
 #: Small enough to stay in the processor's cache, and within the limit on a record.
 CHUNK_BYTES = 1 << 18
 #: Short lines reach the same limit sooner, by what is made of them.
-CHUNK_LINES = 900
+CHUNK_LINES = 1500
 
 Item = TypeVar("Item")
 
-_NUMBERS = list(range(4 * CHUNK_LINES))
+_NUMBERS = list(range(2 * CHUNK_LINES))
 
 
 class Unusual(Exception):

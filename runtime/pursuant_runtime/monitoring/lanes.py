@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from pursuant_runtime.events import Event
 from pursuant_runtime.findings import Place
-from pursuant_runtime.monitoring.recorder import Occasion
+from pursuant_runtime.monitoring.recorder import Complied, Occasion
 from pursuant_runtime.outcomes import Duty
 from pursuant_runtime.unknown import Unknown
 from pursuant_runtime.validator import Performance, Requirement
@@ -63,7 +63,7 @@ class Origin(Struct, frozen=True):
     requirement: Requirement
     version: str
     lane: "Lane"
-    complied: tuple[str, str]  # where `Recorder.counts` counts them
+    complied: Complied
 
 
 class PlainDuty(Struct, eq=False):

@@ -1,10 +1,11 @@
 """Start and perform a duty about which nothing is unknown.
 
-These take an event's parts, so that a table's columns can be put to them directly. Each gives True, having
-changed nothing, for an event that must go the general way.
+Each of these is a loop over the parts of some events, which takes one event at each step. So a table's
+columns can be put to it directly, and the clock can move between the steps. A step that gives True has
+changed nothing, and its event must go the general way.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
 from typing import TYPE_CHECKING, Any
 
@@ -21,86 +22,82 @@ if TYPE_CHECKING:
     from pursuant_runtime.monitoring.monitor import Monitor
 
 
-def starting(monitor: "Monitor", requirement: Requirement) -> Callable[..., bool]:
+#: What `terms` reads, subject, time, label, line, and the event's fields if its trigger matters.
+Trigger = tuple[Any, str, datetime, str | None, int | None, Record | None]
+#: Subject, key, amount, line, and the event if it gives no time.
+Offer = tuple[str, Key, Any, int | None, Event | None]
+Start = Callable[[Iterable[Trigger], Terms, str | None, Record | None], Iterator[bool]]
+Serve = Callable[[Iterable[Offer], str | None], Iterator[bool]]
+
+
+def starting(monitor: "Monitor", requirement: Requirement) -> Start:
     """Like `Duties.start`."""
     performance, version = requirement.performance, monitor.index.edition.id
     assert performance is not None
     duties, world, zone = monitor.duties, monitor.world, monitor.world.zone
     (lane, deadlines), serials = duties.expected[requirement.id], duties.serials
-    origin, by_subject = Origin(requirement, version, lane, (requirement.id, "complied")), lane.open
-    kind, looks_back = world.schema.events[requirement.trigger.event], bool(performance.earlier)
-    parties = world.parties[kind.party] if kind.party else None
+    origin = Origin(requirement, version, lane, monitor.recorder.counter(requirement))
+    by_subject, looks_back = lane.open, bool(performance.earlier)
+    parties = world.parties.get(world.schema.events[requirement.trigger.event].party)
     performers = world.parties.get(world.schema.events[performance.event].party)
     no_facts: Record = {}
-    last_day, last_instant = None, None
 
     def start(
-        terms: Terms,
-        row: Any,
-        subject: str,
-        at: datetime,
-        label: str | None,
-        file: str | None,
-        line: int | None,
-        fields: Record | None,
-        previous: Record | None,
-    ) -> bool:
-        """`fields` is None unless the trigger matters, and `previous` unless the event has set facts."""
-        nonlocal last_day, last_instant
-        party = no_facts
-        if parties is not None:
-            if (party := parties.get(subject, no_facts)) is no_facts:
-                return True
-            subject = party["name"]  # one string for all its duties
-        if world.memo:
-            world.memo = {}
-        try:
-            if not (said := terms(party, row)):
-                return said is None
-            due, key, amount, owner = said
-            if owner is not None:
-                subject = owner
+        triggers: Iterable[Trigger], terms: Terms, file: str | None, previous: Record | None
+    ) -> Iterator[bool]:
+        """`previous` is None unless the event has set facts."""
+        last_day, last_instant = None, None
+        for row, subject, at, label, line, fields in triggers:
+            party = no_facts if parties is None else parties.get(subject)
+            if world.memo:
+                world.memo = {}
+            try:
+                said = None if party is None else terms(party, row)
+                if said:
+                    due, key, amount, owner = said
+                    if owner is not None:
+                        subject = owner
+                    keyed = by_subject.get(subject)
+                    is_first = key not in (keyed or no_facts)
+                    if amount is None:
+                        amount = 1
+                    elif type(amount) is Unknown or amount <= 0:
+                        said = None
+            except TROUBLE:
+                said = None
+            if not said:
+                yield said is None
+                continue
+            deadline = due
+            if type(due) is date:
+                if due != last_day:
+                    last_day, last_instant = due, end_of(due, zone)
+                due, deadline = last_day, last_instant
             if (
-                (owner is not None or performers is not parties)
-                and performers is not None
-                and subject not in performers
+                (deadline is not None and (type(deadline) is not datetime or deadline < at))
+                or (looks_back and (lane, subject) in duties.ledger)
+                or (duties.untimed and (lane, subject) in duties.untimed)
+                or (
+                    (owner is not None or performers is not parties)
+                    and performers is not None
+                    and subject not in performers
+                )
             ):
-                return True
-            keyed = by_subject.get(subject) or {}
-            is_first = key not in keyed
-            if amount is None:
-                amount = 1
-            elif type(amount) is Unknown or amount <= 0:
-                return True
-        except TROUBLE:
-            return True
-        deadline = due
-        if type(due) is date:
-            if due != last_day:
-                last_day, last_instant = due, end_of(due, zone)
-            due, deadline = last_day, last_instant
-        elif due is not None and type(due) is not datetime:
-            return True
-        if (
-            (deadline is not None and deadline < at)
-            or (looks_back and (lane, subject) in duties.ledger)
-            or (duties.untimed and (lane, subject) in duties.untimed)
-        ):
-            return True
-        trigger = (fields, party, previous or party) if fields else None
-        entry: PlainDuty | OpenDuty
-        entry = PlainDuty(
-            next(serials), origin, subject, key, amount, due, deadline, label, at, file, line, trigger
-        )
-        if is_first:
-            if not keyed:
-                by_subject[subject] = keyed
-            keyed[key] = entry
-        else:
-            lane.add(entry := entry.as_open())
-        if deadline is not None:
-            deadlines.add(deadline, entry)
-        return False
+                yield True
+                continue
+            trigger: Any = (fields, party, previous or party) if fields else None
+            entry: Any = PlainDuty(
+                next(serials), origin, subject, key, amount, due, deadline, label, at, file, line, trigger
+            )
+            if keyed is None:
+                by_subject[subject] = {key: entry}
+            elif is_first:
+                keyed[key] = entry
+            else:
+                lane.add(entry := entry.as_open())
+            if deadline is not None:
+                deadlines.add(deadline, entry)
+            yield False
 
     return start
 
@@ -117,46 +114,48 @@ def trigger_matters(monitor: "Monitor", requirement: Requirement) -> bool:
     )
 
 
-def serving(monitor: "Monitor", lane: Lane) -> Callable[..., bool]:
+def serving(monitor: "Monitor", lane: Lane) -> Serve:
     """Like `Duties.serve`, for a pool of one lane, where what complies is only counted."""
     duties, counts, world = monitor.duties, monitor.recorder.counts, monitor.world
     by_subject, keeps = lane.open, bool(lane.terms.earlier)
-    party = world.schema.events[lane.terms.event].party
-    parties = world.parties[party] if party else None
+    parties = world.parties.get(world.schema.events[lane.terms.event].party)
     nothing_open: dict[Key, Queue | PlainDuty] = {}
 
-    def serve(subject: str, key: Key, offered: Any, file: str | None, line: int, dated: Event | None) -> bool:
-        """`dated` is the event, if it gives no time."""
-        if type(offered) is Unknown:
-            return True
-        keyed = by_subject.get(subject, nothing_open)
-        try:
-            entry = keyed.get(key)
-        except Undecided:
-            return True
-        if type(entry) is not PlainDuty:
-            # Whoever has a plain duty is a known party already.
-            if parties is not None and subject not in parties:
-                return True
-            if entry is None:
-                return bool(keeps or dated or offered < 0)
-            return serve_queue(entry, offered, Place(file, line), dated)
-        if dated and not is_in_time(dated, entry):
-            return True
-        paid = offered if entry.places is None else entry.paid + offered
-        if paid == entry.amount or (paid > entry.amount and not (keeps or dated)):
-            counts[entry.origin.complied] += 1
-            if entry.bundle is not None:
-                entry.bundle[entry.slot] = None
-            del keyed[key]
-            if not keyed:
-                del by_subject[subject]
-        elif offered > 0 and paid < entry.amount:
-            entry.paid, entry.places = paid, entry.places or []
-            entry.places.append(Place(file, line))
-        else:
-            return True
-        return False
+    def serve(offers: Iterable[Offer], file: str | None) -> Iterator[bool]:
+        for subject, key, offered, line, dated in offers:
+            keyed = by_subject.get(subject, nothing_open)
+            try:
+                entry = keyed.get(key)
+            except Undecided:
+                offered = entry = None
+            if offered is None or type(offered) is Unknown:
+                yield True
+            elif type(entry) is not PlainDuty:
+                # Whoever has a plain duty is a known party already.
+                if parties is not None and subject not in parties:
+                    yield True
+                elif entry is None:
+                    yield bool(keeps or dated or offered < 0)
+                else:
+                    yield serve_queue(entry, offered, Place(file, line), dated)
+            elif dated and not is_in_time(dated, entry):
+                yield True
+            elif (paid := offered if entry.places is None else entry.paid + offered) == entry.amount or (
+                paid > entry.amount and not (keeps or dated)
+            ):
+                entry.origin.complied.count += 1
+                if entry.bundle is not None:
+                    entry.bundle[entry.slot] = None
+                del keyed[key]
+                if not keyed:
+                    del by_subject[subject]
+                yield False
+            elif offered > 0 and paid < entry.amount:
+                entry.paid, entry.places = paid, entry.places or []
+                entry.places.append(Place(file, line))
+                yield False
+            else:
+                yield True
 
     def serve_queue(queue: Any, offered: Any, place: Place, dated: Event | None) -> bool:
         waiting = iter(queue.values())

@@ -45,6 +45,12 @@ class Waiver(Struct, frozen=True):
     place: Place
 
 
+class Complied(Struct):
+    """A count that is quicker to add to than `Recorder.counts`."""
+
+    count: int = 0
+
+
 def open_status(doubt: Unknown) -> Status:
     return "undetermined" if doubt.missing or not doubt.opinions else "needs_judgement"
 
@@ -71,10 +77,19 @@ class Recorder:
         self.sink = sink
         self.on_breach = on_breach
         self.counts: Counter[tuple[str, str]] = Counter()  # by requirement and status
+        self._counters: dict[str, Complied] = {}
         self.waivers: dict[str, dict[str, list[Waiver]]] = {}  # by subject, then provision id
         self.selection: Selection | None = None
         #: By requirement: the complied findings that are in the selection, but did not go to the sink.
         self.selected: Counter[str] = Counter()
+
+    def counter(self, requirement: Requirement) -> Complied:
+        return self._counters.setdefault(requirement.id, Complied())
+
+    def all_counts(self) -> Counter[tuple[str, str]]:
+        return self.counts + Counter(
+            {(name, "complied"): each.count for name, each in self._counters.items()}
+        )
 
     def grant(self, subject: str, provision: str, waiver: Waiver) -> None:
         """One that an earlier waiver outlasts adds nothing, so those kept are in order of both ends."""

@@ -80,7 +80,7 @@ def _performing(monitor: "Monitor", lane: Lane) -> ByColumn:
     def turns(table: Table, _: date) -> Turns:
         keys = table.column(matching[0]) if len(matching) == 1 else _rows(table, matching)
         offers = table.column(total.name) if total else repeat(1)
-        return map(serve, table.subjects, keys, offers, repeat(table.file), table.lines(), repeat(None))
+        return serve(zip(table.subjects, keys, offers, table.lines(), repeat(None), strict=False), table.file)
 
     return turns
 
@@ -100,17 +100,15 @@ def _triggering(monitor: "Monitor", kind: EventType, requirement: Requirement) -
             terms = quick.prepare(world, day)
         except TROUBLE:
             return None
-        return map(
-            start,
-            repeat(terms),
+        triggers = zip(
             _rows(table, quick.columns),
             table.subjects,
             table.column("at"),
             table.ids or repeat(None),
-            repeat(table.file),
             table.lines(),
             table.records() if keeps_trigger else repeat(None),
-            repeat(None),
+            strict=False,
         )
+        return start(triggers, terms, table.file, None)
 
     return turns

@@ -13,12 +13,13 @@ from pursuant_runtime.events import Event, Take
 from pursuant_runtime.findings import Place
 from pursuant_runtime.monitoring.lanes import Lane
 from pursuant_runtime.monitoring.plain_duties import serving, starting, trigger_matters
+from pursuant_runtime.monitoring.plain_facts import Watching, reporting
 from pursuant_runtime.monitoring.recorder import Occasion
 from pursuant_runtime.operations.choices import TROUBLE
 from pursuant_runtime.outcomes import Condition, Duty, Excepted
 from pursuant_runtime.schema import EventType
 from pursuant_runtime.unknown import Undecided
-from pursuant_runtime.validator import Requirement, Rule
+from pursuant_runtime.validator import Requirement
 from pursuant_runtime.world import Record
 
 if TYPE_CHECKING:
@@ -54,7 +55,7 @@ def _taking(monitor: "Monitor", kind: EventType) -> Take:
         (judge, _acting(monitor, kind, requirement))
         for requirement, judge in index.on_event.get(kind.name, ())
     ]
-    watching = _Watching(monitor, kind.party)
+    watching = Watching(monitor, kind.party)
     no_facts: Record = {}
 
     def take(event: Event) -> None:
@@ -99,19 +100,19 @@ def _taking(monitor: "Monitor", kind: EventType) -> Take:
         for act, outcome in said:
             act(event, party, outcome)
         if not known:
-            watching[("name", *changes)](event)
+            watching[("name", *changes)](name, Place(event.file, event.line))
         elif changes:
-            watching[tuple(changes)](event)
+            watching[tuple(changes)](name, Place(event.file, event.line))
 
     if parties is not None and settings and not servers and not rules:
-        return _setting(monitor, parties, settings, watching, take)
+        return reporting(monitor, parties, settings, watching, take)
     if settings or len(servers) + len(rules) != 1:
         return take
     if servers:
         return _performing(monitor, pools[0], take)
     [(only_judge, only_act)] = rules
 
-    def only_ask(event: Event) -> object:
+    def only_ask(event: Event) -> None:
         name = world.subject = event.subject
         party = no_facts
         if parties is not None:
@@ -142,44 +143,11 @@ def _performing(monitor: "Monitor", pool: Collection[Lane], otherwise: Take) -> 
 
     def perform(event: Event) -> None:
         fields, dated = event.fields, event if event.dated else None
-        if serve(event.subject, key_in(fields), fields[total] if total else 1, event.file, event.line, dated):
+        offer = event.subject, key_in(fields), fields[total] if total else 1, event.line, dated
+        if any(serve([offer], event.file)):
             otherwise(event)
 
     return perform
-
-
-def _setting(
-    monitor: "Monitor",
-    parties: dict[str, Record],
-    settings: list[tuple[str, Rule]],
-    watching: "_Watching",
-    take: Take,
-) -> Take:
-    """For an event that only reports facts about a party, each of them once and for certain."""
-    world, facts = monitor.world, tuple(fact for fact, _ in settings)
-    if len(set(facts)) < len(facts):
-        return take
-    changed = watching[facts]
-
-    def only_set(event: Event) -> object:
-        name = world.subject = event.subject
-        before = parties.get(name)
-        if before is None:
-            return take(event)
-        world.previous, party, fields = before, before.copy(), event.fields
-        if world.memo:
-            world.memo = {}
-        try:
-            for fact, rule in settings:
-                applies, party[fact] = rule(fields, before, world)
-                if applies is not True:
-                    raise Undecided
-        except TROUBLE:
-            return take(event)
-        parties[name] = party
-        return changed(event)
-
-    return only_set
 
 
 def _acting(monitor: "Monitor", kind: EventType, requirement: Requirement) -> Act:
@@ -220,8 +188,8 @@ def _acting(monitor: "Monitor", kind: EventType, requirement: Requirement) -> Ac
     def begin(event: Event, party: Record, outcome: Duty | Excepted) -> None:
         label = monitor.key_text(event) if keyed_by_trigger else event.id
         fields = event.fields if keeps_trigger else None
-        name, before = event.subject, world.previous
-        if start(_terms_of, outcome, name, event.at, label, event.file, event.line, fields, before):
+        trigger = outcome, event.subject, event.at, label, event.line, fields
+        if any(start([trigger], _terms_of, event.file, world.previous)):
             in_general(event, party, outcome)
 
     return begin
@@ -237,65 +205,3 @@ def _terms_of(_: Record, duty: Duty | Excepted) -> tuple[Any, ...] | None:
         duty.amount,
         duty.subject,
     )
-
-
-class _Watching(dict[tuple[str, ...], Take]):
-    """Like `Spells.facts_changed`, by the facts that an event has changed."""
-
-    def __init__(self, monitor: "Monitor", party: str) -> None:
-        self.monitor = monitor
-        self.party = party
-
-    def __missing__(self, facts: tuple[str, ...]) -> Take:
-        monitor = self.monitor
-        world, spells, recorder = monitor.world, monitor.spells, monitor.recorder
-        parties, reports = world.parties[self.party], spells.reported[self.party]
-        own, wide = monitor.index.watching(self.party, facts)
-        rules = [
-            (entry, entry[1] if entry[0].trigger.kind == "always" else None, spells.statuses[entry[0].id])
-            for entry in own
-        ]
-        no_fields: Record = {}
-
-        def changed(event: Event) -> None:
-            name, place = event.subject, Place(event.file, event.line)
-            reported = reports.get(name)
-            if reported is None:
-                reported = reports[name] = {}
-            for fact in facts:
-                reported[fact] = place
-            for entry, judge, statuses in rules:
-                before = statuses.get(name)
-                if (
-                    before is None
-                    and (starts := entry[0].trigger.starts)
-                    and reported.keys().isdisjoint(starts)
-                ):
-                    continue
-                if judge:
-                    world.subject = name
-                    if world.memo:
-                        world.memo = {}
-                    try:
-                        outcome = judge(no_fields, parties[name], world)
-                    except TROUBLE:
-                        spells.judge(entry, name, place)
-                        continue
-                    if type(outcome) is not Condition:
-                        if before == (outcome and "complied"):
-                            continue
-                    elif outcome.holds is True:
-                        if before == "complied":
-                            continue
-                        if recorder.only_counts_complied:
-                            statuses[name] = "complied"
-                            recorder.counts[entry[0].id, "complied"] += 1
-                            continue
-                    elif before == "breached" and outcome.holds is False and outcome.applies is True:
-                        continue
-                spells.judge(entry, name, place)
-            if wide:
-                spells.judge_everyone(wide, place)
-
-        self[facts] = changed
-        return changed
