@@ -14,7 +14,7 @@ from pursuant_runtime.errors import InputError
 from pursuant_runtime.names import quoted, squashed
 from pursuant_runtime.periods import UNITS, WEEKDAYS, Month, Period
 from pursuant_runtime.readers.rows import CellNumber
-from pursuant_runtime.zones import instant_of, local
+from pursuant_runtime.zones import fixed, instant_of, local
 
 _MONTH_NAMES = (
     "january", "february", "march", "april", "may", "june",
@@ -60,7 +60,12 @@ def moment(raw: object, conventions: Conventions, numbers: DateNumbers | None = 
         found = _moment(raw, conventions, numbers)
     except (ValueError, OverflowError) as error:
         raise _no_date(raw, str(error)) from None
-    return within_range(found) if isinstance(found, datetime) else found
+    if not isinstance(found, datetime):
+        return found
+    if type(found.tzinfo) is timezone:
+        # Each would have an offset object of its own, which makes every comparison several times slower.
+        found = datetime.combine(found, found.time(), fixed(found.utcoffset()))
+    return within_range(found)
 
 
 def within_range(found: date) -> date:
