@@ -63,7 +63,10 @@ class World:
     def day_of(self, instant: datetime) -> date:
         if self._dawn <= instant < self._dusk:
             return self._today
-        return instant.astimezone(self.zone).date()
+        try:
+            return instant.astimezone(self.zone).date()
+        except OverflowError:
+            return instant.date()  # the first or last day that can be written
 
     def local(self, instant: datetime) -> datetime:
         """As `zones.local`."""

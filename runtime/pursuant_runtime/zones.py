@@ -27,8 +27,11 @@ def fixed(offset: timedelta | None) -> tzinfo:
 
 def local(instant: datetime, zone: ZoneInfo) -> datetime:
     """The same instant, with the offset that the zone has then."""
-    offset = fixed(zone.utcoffset(instant.astimezone(zone)))
-    return instant if instant.tzinfo is offset else instant.astimezone(offset)
+    try:
+        offset = fixed(zone.utcoffset(instant.astimezone(zone)))
+        return instant if instant.tzinfo is offset else instant.astimezone(offset)
+    except OverflowError:
+        return instant  # on the first or last day that can be written
 
 
 def instant_of(day: date, clock: time, zone: ZoneInfo) -> datetime:
@@ -44,6 +47,9 @@ def start_of(day: date, zone: ZoneInfo) -> datetime:
 @lru_cache(maxsize=4096)
 def end_of(day: date, zone: ZoneInfo) -> datetime:
     """The last instant of a day."""
+    if day == date.max:
+        # Databases write it for "no end". This leaves room for the instant after, at which a timer is set.
+        return instant_of(day, time.max, zone) - TICK
     return start_of(day + DAY, zone) - TICK
 
 
