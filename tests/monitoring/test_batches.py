@@ -9,9 +9,10 @@ import pytest
 
 from engines.harness import rulebook_in
 from pursuant_runtime import batches
-from pursuant_runtime.batches import Batch, can_batch, in_batches
+from pursuant_runtime.batches import Batch, can_batch, in_batches, reading
 from pursuant_runtime.decoding import ReadOptions
 from pursuant_runtime.log import Log
+from pursuant_runtime.monitoring.monitor import Monitor
 from support import rulebook_of
 
 RULEBOOK = rulebook_of(
@@ -313,3 +314,103 @@ def test_a_log_out_of_order_is_sorted_from_its_batches(tmp_path, write_as, odd):
     lines = orders(200, id=lambda n: f"E{n}")[::-1]
     lines[50] |= odd
     assert agree(write_as(tmp_path / "log", [*lines, lines[7]]))[2][2] == 1
+
+
+def one_morning(count=600):
+    start = datetime.fromisoformat("2016-02-02T11:55:00+08:00")
+    stamps = ((start + timedelta(seconds=n)).isoformat(timespec="milliseconds") for n in range(count))
+    return [each | {"at": at} for each, at in zip(orders(count), stamps, strict=True)]
+
+
+@pytest.mark.parametrize(
+    "at",
+    [
+        "2016-02-02T11:56:60.000+08:00",
+        "2016-02-02T11:60:00.000+08:00",
+        "2016-02-02T11:56:40.000+07:00",
+        "2016-02-02T11:56:40.000+09:00",
+        "2016-02-02T11:56:40.000-08:00",
+        "2016-02-02 11:56:40.000+08:00",
+        "2016-02-02T11:56:4\u0660.000+08:00",
+        "2016-02-02T11:56:40.00x+08:00",
+        "2016-02-02T11:55:01.000+08:00",
+        "2016-02-02T25:56:40.000+08:00",
+        "2016-02-30T11:56:40.000+08:00",
+    ],
+)
+@pytest.mark.parametrize("place", [119, 299])
+def test_a_time_that_no_rule_reads_is_checked_all_the_same(tmp_path, at, place):
+    """The two bad clock times are in order, as text, at one of these places."""
+    lines = one_morning()
+    lines[place]["at"] = at
+    agree(write(tmp_path / "log.jsonl", lines))
+
+
+@pytest.mark.parametrize("chunk", [3000, 1 << 18])
+def test_a_rule_stops_at_its_time_of_day_wherever_the_batches_end(tmp_path, monkeypatch, chunk):
+    monkeypatch.setattr(reading, "CHUNK_BYTES", chunk)
+    found, *_ = agree(write(tmp_path / "log.jsonl", one_morning()))
+    # Noon is 300 seconds in, and every other order has a price.
+    late = [f"O{n}" for n in range(1, 300, 2) if n % 101 >= 95]
+    assert [each.subject for each in found if each.rule == "2"] == late
+
+
+def test_a_recurring_fault_is_reported_with_its_own_figures_and_waivers(tmp_path):
+    rulebook = rulebook_of("""
+        event ordered about order
+          lots: whole number
+          until: date
+        Rule 1
+          when ordered
+          require lots at most 5
+        Rule 2
+          when ordered
+          require until is on or after the date of at
+    """)
+    lines = [
+        {"type": "ordered", "at": each["at"], "order": f"O{n % 7}", "lots": n % 9, "until": "2016-02-01"}
+        for n, each in enumerate(one_morning())
+    ]
+    lines.insert(300, {"type": "waiver", "at": lines[300]["at"], "rule": "1", "subject": "O3"})
+    path = write(tmp_path / "log.jsonl", lines)
+    compiled, interpreted = (rulebook.check(path, engine=each) for each in ("compiled", "interpreted"))
+    assert compiled.findings == interpreted.findings
+    assert compiled.summary["waived"] == sum(n % 7 == 3 and n % 9 > 5 for n in range(300, 600))
+    assert {each.message[-10:] for each in compiled.findings if each.status == "breached"} >= {
+        f"lots is {n}." for n in (6, 7, 8)
+    }
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_an_accent_far_into_a_file_decides_its_encoding(tmp_path, encoding):
+    lines = orders(3000)
+    lines[2900]["desk"] = "Z, é"
+    path = tmp_path / "log.jsonl"
+    path.write_text("".join(json.dumps(each, ensure_ascii=False) + "\n" for each in lines), encoding=encoding)
+    found, *_ = agree(path)
+    assert [each.subject for each in found if each.rule == "7" and each.status == "breached"] == ["O2900"]
+    assert bool(RULEBOOK.check(path).tally.notes) == (encoding == "cp1252")
+
+
+@pytest.mark.parametrize("name", [" O", "O\t", "O\xa0", "O,1"])
+def test_an_odd_name_is_noticed_in_a_log_with_no_spaces(tmp_path, name):
+    lines = orders(480)[380:]
+    lines[41] |= {"lots": 95, "order": name}
+    compact = [json.dumps(each, separators=(",", ":"), ensure_ascii=False) for each in lines]
+    compact[60] = compact[60].replace('"lots":', '"lots":99,"lots":')
+    found, _, _, refused, _ = agree(write(tmp_path / "log.jsonl", compact))
+    assert name.strip() in {each.subject for each in found} and len(refused) == 1
+
+
+def test_most_events_of_a_plain_log_are_never_judged_one_by_one(tmp_path, monkeypatch):
+    """A screen that fails is passed over in silence, so only this would show it."""
+    taken = []
+    feed_run = Monitor.feed_run
+
+    def counting(monitor, run, refuse):
+        taken.extend(place for table in run.tables for place in table.places)
+        feed_run(monitor, run, refuse)
+
+    monkeypatch.setattr(Monitor, "feed_run", counting)
+    found = RULEBOOK.check(write(tmp_path / "log.jsonl", one_morning())).findings
+    assert 0 < len(taken) <= len({each.subject for each in found}) < 100

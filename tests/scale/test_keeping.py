@@ -1,13 +1,16 @@
 import gc
+import pickle
 import tempfile
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, timezone
 from random import Random
 
 import pytest
+from msgspec.structs import replace
 
 from pursuant_runtime import keeping, shelving
 from pursuant_runtime.errors import InputError
-from pursuant_runtime.findings import Finding, Place, finding_order
+from pursuant_runtime.findings import Finding, Place, Step, finding_order
+from pursuant_runtime.packing import packed_findings, unpacked_findings
 
 START = datetime(2016, 1, 4, tzinfo=UTC)
 
@@ -55,3 +58,23 @@ def test_no_room_for_the_file_is_an_input_error(little_memory, monkeypatch, tmp_
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "absent"))
     with pytest.raises(InputError, match="Set TMPDIR"):
         kept(finding(n, "A") for n in range(200))
+
+
+def test_findings_in_order_make_one_run_and_tangled_ones_few(monkeypatch):
+    monkeypatch.setattr(keeping, "FINDINGS_IN_MEMORY", 4000)
+    assert len(kept(finding(n, "A") for n in range(20_000)).runs) == 1
+    assert len(kept(finding(n % 100, "A") for n in range(20_000)).runs) < 10
+
+
+def test_a_finding_comes_back_from_packing_as_it_was():
+    old_offset = timezone(timedelta(hours=6, minutes=46, seconds=46))
+    given = [
+        replace(finding(1, "é"), due=None, events=(), missing=("a",), explanation=[Step("x", "1")]),
+        replace(finding(2, "B"), due=START, events=(Place(None, 3), Place("b", None)), amount="MYR 1.00"),
+        replace(finding(3, "C"), at=START.astimezone(old_offset)),
+    ]
+    for some in (given, given[:2], given[1:2]):
+        back = unpacked_findings(pickle.loads(pickle.dumps(packed_findings(some))))
+        assert back == some and [each.at.isoformat() for each in back] == [
+            each.at.isoformat() for each in some
+        ]

@@ -18,6 +18,7 @@ from pursuant_runtime.monitoring.spells import Spells
 from pursuant_runtime.monitoring.timers import RECURRENCE, VERSION, WAIVER_END, Timers
 from pursuant_runtime.numbers import MAX_RESULT_DIGITS
 from pursuant_runtime.operations.choices import one_of_these, same
+from pursuant_runtime.operations.dates import date_of
 from pursuant_runtime.outcomes import Condition, Duty, Excepted
 from pursuant_runtime.periods import DAY
 from pursuant_runtime.presenting import as_text
@@ -174,7 +175,7 @@ class Monitor:
         try:
             self._take(event, only)
         except InputError as error:
-            raise _placed(error, event) from None
+            raise _placed(error, event, self.world) from None
 
     def feed_run(self, run: Run, refuse: Callable[[RefusedEvent, int], None]) -> None:
         """Like `feed` for each event, once the clock has reached their day. `refuse` also gets a place."""
@@ -189,9 +190,9 @@ class Monitor:
                     event = batch.event(place)
                     self.shortcuts[event.type](event)
             except RefusedEvent as error:
-                refuse(_placed(error, batch.event(place)), place)
+                refuse(_placed(error, batch.event(place), self.world), place)
             except InputError as error:
-                raise _placed(error, batch.event(place)) from None
+                raise _placed(error, batch.event(place), self.world) from None
 
     def _take(self, event: Event, only: Take | None) -> None:
         if not self.used:
@@ -413,21 +414,21 @@ class Monitor:
         return self.recorder.condition(occasion, outcome)  # type: ignore[arg-type]
 
 
-def _placed(error: Fault, event: Event) -> Fault:
+def _placed(error: Fault, event: Event, world: World) -> Fault:
     if isinstance(error, CalendarRangeError) or isinstance(error.__cause__, CalendarRangeError):
-        error.field = error.field or _nearest_date(event, getattr(error.__cause__ or error, "day", None))
+        error.field = error.field or _nearest_date(
+            event, getattr(error.__cause__ or error, "day", None), world
+        )
     error.at(event.file, event.line)
     return error
 
 
-def _nearest_date(event: Event, day: object) -> str:
+def _nearest_date(event: Event, day: object, world: World) -> str:
     """The field most likely to have led to a day outside the calendar."""
     if not isinstance(day, date):
         return "at"
-    moments = {**event.fields, "at": event.at}
+    moments = {"at": event.at} | {name: value for name, value in event.fields.items() if name != "at"}
     distances = {
-        name: abs(value.toordinal() - day.toordinal())
-        for name, value in moments.items()
-        if isinstance(value, date)
+        name: abs(date_of(world, value) - day) for name, value in moments.items() if isinstance(value, date)
     }
     return min(distances, key=distances.__getitem__)
