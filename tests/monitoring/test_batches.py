@@ -414,3 +414,17 @@ def test_most_events_of_a_plain_log_are_never_judged_one_by_one(tmp_path, monkey
     monkeypatch.setattr(Monitor, "feed_run", counting)
     found = RULEBOOK.check(write(tmp_path / "log.jsonl", one_morning())).findings
     assert 0 < len(taken) <= len({each.subject for each in found}) < 100
+
+
+@pytest.mark.parametrize("condition", ["(firm and urgent)", "(not firm or urgent)"])
+def test_a_condition_on_what_is_not_given_is_unknown_to_a_screen_too(tmp_path, condition):
+    rulebook = rulebook_of(f"""
+        event ordered about order
+          firm: yes or no
+          urgent: optional yes or no
+        Rule 1
+          when ordered
+          forbid {condition} is yes
+    """)
+    lines = [{"type": "ordered", "at": "2016-02-01T09:00:00Z", "order": "O", "firm": True}] * 100
+    assert rulebook.check(write(tmp_path / "log.jsonl", lines)).summary["undetermined"] == 100

@@ -37,6 +37,7 @@ class Constants:
             "applies",
             "isinstance",
             "abs",
+            "bool",
             "max",
             "min",
             "type",

@@ -33,6 +33,7 @@ from pursuant_runtime.validator import Screen
 DAY, CLOCK = "day$own", "clock$clock"
 _MAX_INLINED = 60
 _BUILT_IN = {"absolute": "abs", "higher": "max", "lower": "min"}
+_CONNECTIVES = {"all_hold": ("and", AND), "any_holds": ("or", OR)}
 _OPPOSITES = {"in": "not in", "is not": "is"}
 
 
@@ -110,8 +111,19 @@ class Native(Translator):
             self.hoisted[code.flat] = (self.bind(f"{like}${len(self.hoisted)}fixed"), code)
         return Code(self.hoisted[code.flat][0])
 
+    def test(self, condition: Expression) -> Code:
+        """For a place in which Python asks for its truth."""
+        is_hoisted = self._hoisting and is_fixed(condition)
+        if isinstance(condition, Apply) and condition.operation in _CONNECTIVES and not is_hoisted:
+            return self._joined(condition)
+        return self.code(condition)
+
+    def _joined(self, expression: Apply) -> Code:
+        word, precedence = _CONNECTIVES[expression.operation]
+        return infix(word, list(map(self.test, _operands(expression, expression.operation))), precedence)
+
     def is_met(self, holds: Expression, exceptions: Sequence[Expression]) -> Code:
-        met = self.code(holds)
+        met = self.test(holds)
         return infix("or", [self.is_excepted(exceptions), met], OR) if exceptions else met
 
     def is_excepted(self, exceptions: Sequence[Expression]) -> Code:
@@ -121,14 +133,13 @@ class Native(Translator):
     def application(self, expression: Apply) -> Code:
         operation, arguments = expression.operation, expression.arguments
         match operation, arguments:
-            case "all_hold", _:
-                return infix("and", list(map(self.code, _operands(expression, operation))), AND)
-            case "any_holds", _:
-                return infix("or", list(map(self.code, _operands(expression, operation))), OR)
+            case "all_hold" | "any_holds", _:
+                # Python would hand on the last operand untested, and one that is not given would stay so.
+                return call("bool", self._joined(expression))
             case "negate", (Apply(operation="==", arguments=sides),):
                 return infix("!=", [self.code(each) for each in sides], COMPARISON)
             case "negate", (condition,):
-                code = self.code(condition)
+                code = self.test(condition)
                 if code.separator in _OPPOSITES and not code.opening:
                     return infix(_OPPOSITES[code.separator], code.items, COMPARISON)
                 return code.within(NOT).after("not ", NOT)
@@ -140,9 +151,8 @@ class Native(Translator):
                 return infix("in", [self.code(value), listed], COMPARISON)
             case "choose", (condition, chosen, *others):
                 rest = evolve(expression, arguments=tuple(others)) if len(others) > 1 else others[0]
-                test, then, otherwise = (
-                    self.code(_forced(each)).within(OR).flat for each in (condition, chosen, rest)
-                )
+                test = self.test(_forced(condition)).within(OR).flat
+                then, otherwise = (self.code(_forced(each)).within(OR).flat for each in (chosen, rest))
                 return Code(f"{then} if {test} else {otherwise}", precedence=LAMBDA)
         if operation in _BUILT_IN:
             return call(_BUILT_IN[operation], *map(self.code, arguments))

@@ -76,7 +76,7 @@ def screen(
     columns = columns_of(tests)
     cells = [Code(row), *(Code(native.bind(each)) for each in columns)]
     passes = native.is_met(holds, exceptions)
-    scope = native.code(applies) if check.applies else None
+    scope = native.test(applies) if check.applies else None
 
     terms = [constants.value(event.name), *registration(check, columns, version, constants)]
     if "subject" in dict(check.outcome.keywords):
@@ -117,7 +117,7 @@ def standing_screen(
     )
     met = native.is_met(holds, exceptions)
     if check.applies:
-        met = infix("and", [native.code(lowered(check.applies, version, {})), met], AND)
+        met = infix("and", [native.test(lowered(check.applies, version, {})), met], AND)
     yield from call("logic.standing_screen", native.constants.value(check.requirement.id)).lines(_STEP, "@")
     yield f"{_STEP}def {name}(party, world):"
     yield from met.lines(_STEP * 2, "return ")

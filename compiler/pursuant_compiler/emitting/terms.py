@@ -55,7 +55,7 @@ def terms(
     if cells:
         body += Code("(", cells, ",)" if len(cells) == 1 else ")").lines(indent, tail=f" = {row}")
     for each in applies:
-        body += [*native.code(each).within(NOT).lines(indent, "if not ", ":"), f"{indent}{_STEP}return False"]
+        body += [*native.test(each).within(NOT).lines(indent, "if not ", ":"), f"{indent}{_STEP}return False"]
     if exceptions:
         excepted = native.is_excepted(exceptions)
         body += [*excepted.lines(indent, "if ", ":"), f"{indent}{_STEP}return None"]
