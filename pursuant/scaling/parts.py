@@ -1,5 +1,7 @@
 """Replay the events of one part of the keys, or those that the unsplit rules need."""
 
+from bisect import bisect_right
+from collections.abc import Callable
 from datetime import datetime
 
 from msgspec import Struct
@@ -8,11 +10,15 @@ from msgspec.structs import replace
 from pursuant.scaling.filing import Filed
 from pursuant.scaling.job import workplace
 from pursuant.scaling.restricting import for_part
-from pursuant.scaling.verdicts import Verdicts, into_scratch, refusal, verdicts_of
+from pursuant.scaling.verdicts import Refusal, Verdicts, into_scratch, refusal, verdicts_of
+from pursuant_runtime.batches import Batch
 from pursuant_runtime.checking import Judging
-from pursuant_runtime.monitoring.monitor import RefusedEvent
+from pursuant_runtime.events import Event
+from pursuant_runtime.monitoring.monitor import Monitor, RefusedEvent
+from pursuant_runtime.monitoring.runs import Run
 from pursuant_runtime.plan import Node
 from pursuant_runtime.validator import Edition
+from pursuant_runtime.zones import end_of
 
 
 class Whole(Struct):
@@ -37,17 +43,42 @@ def judge_part(folder: str, whole: Whole, nodes: frozenset[Node], part: int | No
     own = {name for kind, name in (plan.unsplit if part is None else plan.keyed) if kind == "rule"}
     validator = for_part(place.validator, plan, nodes, part, job.parts)
     judging = Judging(validator, replace(job.settings, covers=whole.covers), own)
-    monitor, refusals = judging.monitor, []
+    monitor, refusals = judging.monitor, list[Refusal]()
+
+    def refuse(error: RefusedEvent, event: Event) -> None:
+        if not job.options.keep_going:
+            raise error
+        refusals.append(refusal(monitor, event, error))
+
     with into_scratch(place, judging):
         monitor.begin(whole.began)
-        for events in (window for filed in whole.filed for window in filed.windows(nodes, part)):
+        for items in (
+            window for filed in whole.filed for window in filed.windows(nodes, part, validator.schema)
+        ):
             place.carry_on()
-            for event in events:
+            for item in items:
+                if isinstance(item, Batch):
+                    _feed(monitor, item, refuse)
+                    continue
                 try:
-                    monitor.feed(event)
+                    monitor.feed(item)
                 except RefusedEvent as error:
-                    if not job.options.keep_going:
-                        raise
-                    refusals.append(refusal(monitor, event, error))
+                    refuse(error, item)
         as_of = judging.finish(whole.as_of)
     return Replayed(verdicts_of(judging, refusals), [index.edition for index in monitor.used], as_of)
+
+
+def _feed(monitor: Monitor, batch: Batch, refuse: Callable[[RefusedEvent, Event], None]) -> None:
+    start, world = batch.start, monitor.world
+    while start < batch.end:
+        day = world.day_of(batch.times[start])
+        end = bisect_right(batch.times, end_of(day, world.zone), start, batch.end)
+        world.dawns(day)
+        monitor.advance(batch.times[start])
+        own = batch.part(start, end)
+        tables = own.own_tables()
+        monitor.feed_run(
+            Run(own, day, tables, [None] * len(tables)),
+            lambda error, place: refuse(error, batch.event(place)),
+        )
+        start = end

@@ -17,7 +17,10 @@ from pursuant.scaling.worker import receive, send
 Result = TypeVar("Result")
 #: A task that has cost this many workers their lives is not tried again.
 MAX_TRIES = 3
-_START = "import sys; sys.path[:] = sys.argv[1:]; from pursuant.scaling.worker import serve; serve()"
+_START = (
+    "import sys; sys.path[:] = sys.argv[1:]; import pursuant.scaling.coordinating; "
+    "from pursuant.scaling.worker import serve; serve()"
+)
 
 
 class Pool(ABC):
@@ -57,6 +60,10 @@ class LocalPool(Pool):
         self._threads = ThreadPoolExecutor(size)
         self._lock = Lock()
         self._closed = False
+        # All at once, since each takes a while to be ready.
+        with suppress(WorkerError):
+            for process in [self._process() for _ in range(size)]:
+                self._idle.put(process)
 
     def run(self, tasks: Sequence[bytes]) -> Generator[tuple[int, bytes], None, None]:
         futures = {self._threads.submit(self._perform, task): index for index, task in enumerate(tasks)}

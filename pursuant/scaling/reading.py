@@ -7,6 +7,7 @@ from copy import copy
 from msgspec import Struct
 
 from pursuant.scaling.job import Indivisible, WorkerError, Workplace, workplace
+from pursuant_runtime.batches import is_lines
 from pursuant_runtime.decoding import Decoder
 from pursuant_runtime.decoding.decoder import OTHERS
 from pursuant_runtime.log import Log
@@ -58,7 +59,7 @@ def described(folder: str, file: InputFile, size: int) -> InputFile:
         raise WorkerError(
             f"a worker does not find {file.name} at {file.path}. Keep the log where every worker can read it."
         )
-    if file.form not in ("xlsx", "parquet"):
+    if not is_lines(file) and file.form not in ("xlsx", "parquet"):
         file.encoding  # noqa: B018
     return file
 

@@ -91,11 +91,15 @@ class _Sorter(Monitor):
     def feed_run(self, run: Run, refuse: Callable[[RefusedEvent, int], None]) -> None:
         """The clock is moved on afterwards, so the events that are not judged here need only be filed."""
         passed: list[Event] = []
-        sources = [
-            zip(run.batch.events_of(table), follow_ups or repeat(None), strict=False)
-            for table, follow_ups in zip(run.tables, run.follow_ups, strict=True)
-        ]
-        for place, source in zip(*run.batch.in_turn(run.tables, sources), strict=True):
+        tables, sources = [], []
+        for table, follow_ups in zip(run.tables, run.follow_ups, strict=True):
+            if table.kind.name not in self.judged and self.filing.takes_by_column(table):
+                self.types.add(table.kind.name)
+                self.filing.add_table(table)
+            else:
+                tables.append(table)
+                sources.append(zip(run.batch.events_of(table), follow_ups or repeat(None), strict=False))
+        for place, source in zip(*run.batch.in_turn(tables, sources), strict=True):
             event, follow_up = next(source)
             if event.type not in self.judged:
                 passed.append(event)
@@ -133,6 +137,7 @@ def judge_slice(folder: str, source: InPlace | FromRuns, earlier: Sequence[Event
             if not span:
                 span.append(item.at)
             yield item
+            filing.write_if_full()
         if item is not None:
             span.append(item.times[item.end - 1] if isinstance(item, Batch) else item.at)
 

@@ -234,9 +234,11 @@ def rulebook(random):
     at = [("at", "instant")]
     order, claim = Writer(random, "o", ORDER, at), Writer(random, "c", CLAIM | FACTS, at)
     firm, later = Writer(random, "f", FACTS), Writer(random, "l", FACTS, at)
+    notice = Writer(random, "n", CLAIM | FACTS, at)
     text = f"""{DECLARATIONS}party Firm
 {declared(FACTS)}event ordered about order
 {declared(ORDER)}event claimed about firm: Firm
+{declared(CLAIM)}event noticed about firm: Firm
 {declared(CLAIM)}event reported about firm: Firm
   sets {", ".join(FACTS)}
 event paid about firm: Firm
@@ -258,6 +260,9 @@ Rule 3
       {later.duty()}
   (c) for each Firm, once {firm.phrase("truth", 1)} has lasted 2 days
       {later.duty()}
+Rule 6
+  when noticed{random.choice(["", f" where {notice.phrase('truth', 1)}"])}
+  {notice.duty()}
 amendment change "A change"
   effective {CHANGE}
   renumber Rule 4 as Rule 5
@@ -291,7 +296,7 @@ def log(random, parameters, length, orders=0.3, dated=0.1):
             moment += timedelta(minutes=random.choice([0, 1, 20]))
             about = {"order": random.choice(FIRMS), **facts(random, ORDER, left_out)}
             events.append({"type": "ordered", "at": moment.isoformat() + offset, **about})
-        kind = random.choice(["claimed", "reported", "paid"] * 2 + ["determination", "waiver"])
+        kind = random.choice(["claimed", "noticed", "reported", "paid"] * 2 + ["determination", "waiver"])
         event = {"type": kind, "at": moment.isoformat() + offset, "firm": random.choice(FIRMS)}
         if kind == "paid":
             event |= facts(random, {"amount": FACTS["fact_stake"], "fact_side": FACTS["fact_side"]}, left_out)
@@ -305,7 +310,7 @@ def log(random, parameters, length, orders=0.3, dated=0.1):
         elif kind == "determination":
             continue
         else:
-            event |= facts(random, CLAIM if kind == "claimed" else FACTS, left_out)
+            event |= facts(random, CLAIM if kind in ("claimed", "noticed") else FACTS, left_out)
         if kind != "waiver" and random.random() < dated:
             event["at"] = moment.date().isoformat()
         events.append(event)

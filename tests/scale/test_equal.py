@@ -1,19 +1,22 @@
 """A run in parts gives the report of one process."""
 
+from random import Random
 from unittest.mock import patch
 
 import pytest
 from comparing import bundled_rulebook, compare, outcome
 from tangle import LAYOUTS, laid_out, random_log, tangle, write_lines, write_table
 
+from monitoring import calls
 from pursuant.reports import selection
 from pursuant.reports.formats import FORMATS
-from pursuant.scaling import coordinating, staging
+from pursuant.scaling import coordinating, filing, staging
 from pursuant.scaling.cutting import InPlace
 from pursuant.sources import bundled
 from pursuant.testing.examples import examples_of
 from pursuant_compiler.checking.literals import as_data
 from pursuant_runtime import keeping
+from pursuant_runtime.batches import reading
 from pursuant_runtime.decoding import ReadOptions
 from pursuant_runtime.numbers import exactly
 from support import ENGINES, rulebook_of
@@ -84,6 +87,20 @@ def test_random_logs_of_tangled_rules(seed, tmp_path):
         as_of={1: "2016-02-06", 2: "2016-02-20"}.get(seed % 6),
         covers=["valued", "returned"] if seed % 4 == 1 else [],
     )
+
+
+@pytest.mark.parametrize(("seed", "name"), list(enumerate(calls.RULES)))
+def test_duties_that_are_filed_by_column(seed, name, tmp_path, monkeypatch):
+    monkeypatch.setattr(filing, "WINDOW", 200)
+    monkeypatch.setattr(reading, "CHUNK_BYTES", 10_000)
+    events, files = calls.log(Random(seed), 900, seed % 2 / 50), 1 + seed % 2
+    # A fault that only some rules meet would send the run back to one process.
+    events = [each for each in events if each.get("amount", 0) >= 0]
+    paths = [write_lines(tmp_path / f"{n}.jsonl", events[n::files]) for n in range(files)]
+    rulebook = rulebook_of(calls.rules(name), amendment=calls.LONGER)
+    with patch.object(filing, "unpack_sheet", wraps=filing.unpack_sheet) as unpacked:
+        split_alike(rulebook, paths, options=KEEP_GOING, include_complied=False)
+    assert unpacked.call_count > 5
 
 
 @pytest.mark.parametrize("layout", ["one file", "shuffled"])

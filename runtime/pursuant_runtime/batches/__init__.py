@@ -42,7 +42,7 @@ def can_batch(log: Log) -> bool:
     if not is_read_as_written(log.options) or not 0 < len(log.files) <= 100:
         return False
     sizes = [file.path.stat().st_size for file in log.files]
-    return sum(sizes) > _SHORTEST_BYTES and all(sizes) and all(map(_starts_as_lines, log.files))
+    return sum(sizes) > _SHORTEST_BYTES and all(sizes) and all(map(is_lines, log.files))
 
 
 def is_read_as_written(options: ReadOptions) -> bool:
@@ -52,12 +52,10 @@ def is_read_as_written(options: ReadOptions) -> bool:
 
 
 def is_lines(file: InputFile) -> bool:
-    return file.form in ("jsonl", "table") and file.is_utf8
-
-
-def _starts_as_lines(file: InputFile) -> bool:
     """Telling an encoding takes a pass over the file, which a reader puts off while it meets only ASCII."""
-    return (file.form == "jsonl" and file.starts_in_ascii) or is_lines(file)
+    return (file.form == "jsonl" and file.starts_in_ascii) or (
+        file.form in ("jsonl", "table") and file.is_utf8
+    )
 
 
 def reader_of(log: Log, index: int) -> "Reader":

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from functools import lru_cache
 from itertools import compress, repeat
-from operator import add, is_not, itemgetter
+from operator import add, is_not, itemgetter, sub
 from typing import Any, TypeVar
 
 from msgspec import Struct, defstruct
@@ -153,13 +153,16 @@ class Batch(Struct):
 
     def in_turn(self, tables: Sequence[Table], items: Sequence[Item]) -> tuple[Sequence[int], list[Item]]:
         """The places of these tables' events, in order, and for each the item that goes with its table."""
-        if len(tables) == 1:
-            return tables[0].places, [items[0]] * len(tables[0].places)
-        slots: list[Any] = [None] * len(self.times)
+        if len(tables) < 2:
+            places = tables[0].places if tables else ()
+            return places, [*items] * len(places)
+        start = self.start
+        slots: list[Any] = [None] * (self.end - start)
         for table, item in zip(tables, items, strict=True):
-            for place in table.places:
+            for place in map(sub, table.places, repeat(start)) if start else table.places:
                 slots[place] = item
-        return list(compress(numbers(len(slots)), slots)), list(filter(None, slots))
+        places = range(start, self.end) if start else numbers(self.end)
+        return list(compress(places, slots)), list(filter(None, slots))
 
     def times_at(self, places: Sequence[int]) -> Sequence[datetime]:
         return self.times if len(places) == len(self.times) else picker(places)(self.times)
