@@ -11,10 +11,11 @@ from typing import IO
 from msgspec import Struct
 
 from pursuant.scaling.job import part_of
-from pursuant.scaling.packing import Sheet, pack, unpack, unpack_sheet
+from pursuant.scaling.sheets import Sheet, unpack_sheet
 from pursuant_runtime.batches.tables import Batch, Table, picker
 from pursuant_runtime.events import DETERMINATION, WAIVER, Event
 from pursuant_runtime.log import time_order
+from pursuant_runtime.packing import packed_events, unpacked_events
 from pursuant_runtime.plan import CLOCK, SUBJECT, Node, Plan, closure
 from pursuant_runtime.schema import Schema
 from pursuant_runtime.shelving import append
@@ -49,7 +50,7 @@ class Filed(Struct):
                         if is_sheet:
                             tables.append(unpack_sheet(file.read(end - start), schema))
                         else:
-                            events += unpack(file.read(end - start))
+                            events += unpacked_events(file.read(end - start))
                 yield _in_order(events, tables)
 
 
@@ -156,7 +157,7 @@ class Filing:
 
     def _write(self) -> None:
         blocks = chain(
-            ((stream, pack(events), False) for stream, events in self._blocks()),
+            ((stream, packed_events(events), False) for stream, events in self._blocks()),
             ((stream, sheet.pack(), True) for (stream, *_), sheet in self._sheets.items()),
         )
         window = []

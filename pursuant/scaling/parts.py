@@ -13,8 +13,9 @@ from pursuant.scaling.restricting import for_part
 from pursuant.scaling.verdicts import Refusal, Verdicts, into_scratch, refusal, verdicts_of
 from pursuant_runtime.batches import Batch
 from pursuant_runtime.checking import Judging
+from pursuant_runtime.errors import RefusedEvent
 from pursuant_runtime.events import Event
-from pursuant_runtime.monitoring.monitor import Monitor, RefusedEvent
+from pursuant_runtime.monitoring.monitor import Monitor
 from pursuant_runtime.monitoring.runs import Run
 from pursuant_runtime.plan import Node
 from pursuant_runtime.validator import Edition

@@ -20,9 +20,10 @@ from pursuant.scaling.staging import FromRuns
 from pursuant.scaling.verdicts import Refusal, Verdicts, into_scratch, refusal, verdicts_of
 from pursuant_runtime.batches import Batch
 from pursuant_runtime.checking import Judging
+from pursuant_runtime.errors import RefusedEvent
 from pursuant_runtime.events import DETERMINATION, WAIVER, Event, Take
 from pursuant_runtime.feeding import Feeder
-from pursuant_runtime.monitoring.monitor import Monitor, RefusedEvent
+from pursuant_runtime.monitoring.monitor import Monitor
 from pursuant_runtime.monitoring.runs import Run
 from pursuant_runtime.plan import Node, Plan, closure
 

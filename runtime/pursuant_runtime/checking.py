@@ -11,6 +11,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from pursuant_runtime.batches import Batch, NotPlain, can_batch, in_batches, sorted_events
+from pursuant_runtime.batches.gathering import gathered
 from pursuant_runtime.decoding import Decoder
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.events import Event
@@ -126,9 +127,12 @@ def check_log(
     """Read the log in the quickest way, and start again in a slower one if it turns out not to suit."""
     readings: list[Reading] = [log.in_file_order, log.events]
     sortings: list[Reading] = [log.events]
-    if validator.batched and can_batch(log):
-        sortings.insert(0, partial(sorted_events, log))
-        readings.insert(0, partial(in_batches, log))
+    if validator.batched:
+        readings = [partial(_gathered, each, log.schema) for each in (log.in_file_order, log.events)]
+        sortings = readings[1:]
+        if can_batch(log):
+            sortings.insert(0, partial(_gathered, partial(sorted_events, log), log.schema))
+            readings.insert(0, partial(in_batches, log))
     log.while_sorting = progress
     while True:
         judging = Judging(validator, settings)
@@ -158,6 +162,10 @@ def check_log(
             editions = [index.edition for index in monitor.used]
             settings = replace(settings, as_of=as_of)
             return report_of(validator, log, settings, editions, judging.counts(), judging.findings)
+
+
+def _gathered(reading: Callable[[], Iterator[Event]], schema: Schema) -> Iterator[Event | Batch]:
+    return gathered(reading(), schema)
 
 
 def _types_in(items: Iterator[Event | Batch], as_of: datetime | None) -> Iterator[str]:

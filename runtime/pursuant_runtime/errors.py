@@ -38,6 +38,10 @@ class InputError(PursuantError):
         return ": ".join(filter(None, parts)) + (f". {self.remedy}" if self.remedy else "")
 
 
+class RefusedEvent(InputError):
+    """An event that could not be judged, and has left no trace: the run may go on without it."""
+
+
 class CalendarRangeError(InputError):
     """A day about which a calendar says nothing."""
 

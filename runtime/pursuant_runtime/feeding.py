@@ -6,10 +6,10 @@ from datetime import date, datetime
 from functools import partial
 
 from pursuant_runtime.batches import Batch, Table
-from pursuant_runtime.errors import InputError
+from pursuant_runtime.errors import InputError, RefusedEvent
 from pursuant_runtime.events import Event
 from pursuant_runtime.log import Log, Repeats
-from pursuant_runtime.monitoring.monitor import Monitor, RefusedEvent
+from pursuant_runtime.monitoring.monitor import Monitor
 from pursuant_runtime.monitoring.runs import Run
 from pursuant_runtime.monitoring.screening import Screening
 from pursuant_runtime.validator import Validator

@@ -11,7 +11,7 @@ from typing import Any
 
 from pursuant_runtime.decoding import Decoder, ReadOptions, Renaming
 from pursuant_runtime.encodings import WESTERN
-from pursuant_runtime.errors import InputError
+from pursuant_runtime.errors import InputError, RefusedEvent
 from pursuant_runtime.events import Event
 from pursuant_runtime.names import quoted
 from pursuant_runtime.readers.events import dialect_of, rows_of
@@ -134,11 +134,14 @@ class Log:
 
     def events(self, streams: Iterable[Iterator[Event]] | None = None) -> Iterator[Event]:
         """Every event in time order, with ties in file order. `streams` reads the files in another way."""
+        from pursuant_runtime.packing import packed_mixture, unpacked_mixture
         from pursuant_runtime.sorting import sorted_on_disk
 
         self.tally = Tally()
         unsorted = self._unsorted(streams)
-        return self.without_repeats(sorted_on_disk(unsorted, time_order, EVENTS_IN_MEMORY))
+        return self.without_repeats(
+            sorted_on_disk(unsorted, time_order, EVENTS_IN_MEMORY, packed_mixture, unpacked_mixture)
+        )
 
     def _unsorted(self, streams: Iterable[Iterator[Event]] | None) -> Iterator[Event]:
         for count, event in enumerate(chain(*(streams or self._streams())), 1):
@@ -179,7 +182,14 @@ class Log:
 
     def sort_refusals(self) -> None:
         places = {file.name: index for index, file in enumerate(self.files)}
-        self.tally.refused.sort(key=lambda error: (places.get(error.file or "", 0), error.line or 0))
+        # Rows may share a line. Those that could not be read then come first, however far reading was ahead.
+        self.tally.refused.sort(
+            key=lambda error: (
+                places.get(error.file or "", 0),
+                error.line or 0,
+                isinstance(error, RefusedEvent),
+            )
+        )
 
     def decoder_for(self, file: InputFile) -> Decoder:
         """One that counts into `tally`, and settles ambiguous values by the rest of the file."""

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from pursuant_runtime.schema import Currency, Schema, Type
 from pursuant_runtime.unknown import Unknown
-from pursuant_runtime.zones import local
+from pursuant_runtime.zones import local, shown
 
 
 def digits(number: Any, decimals: int = 0) -> str:
@@ -68,6 +68,8 @@ def as_text(value: Any, kind: Type, schema: Schema) -> str:
     match kind.kind:
         case "boolean" | "judgement":
             return "yes" if value else "no"
+        case "instant":
+            return shown(value, ZoneInfo(schema.zone)).isoformat()
         case "list":
             return "[" + ", ".join(as_text(item, kind.element, schema) for item in value) + "]"
         case "per_party":

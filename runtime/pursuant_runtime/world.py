@@ -10,7 +10,7 @@ from pursuant_runtime.calendars import Calendar
 from pursuant_runtime.findings import Step
 from pursuant_runtime.schema import Schema
 from pursuant_runtime.unknown import Unknown, blend, left_out
-from pursuant_runtime.zones import end_of, local, start_of, steady_offset
+from pursuant_runtime.zones import end_of, shown, start_of, steady_offset
 
 Record = dict[str, Any]
 
@@ -69,10 +69,10 @@ class World:
             return instant.date()  # the first or last day that can be written
 
     def local(self, instant: datetime) -> datetime:
-        """As `zones.local`."""
+        """As `zones.shown`."""
         if instant.tzinfo is self._dawn.tzinfo and self._dawn <= instant < self._dusk:
             return instant
-        return local(instant, self.zone)
+        return shown(instant, self.zone)
 
     def dawns(self, day: date) -> None:
         """Say which day the log has reached. It only makes `day_of` and `local` quicker."""

@@ -27,11 +27,16 @@ def fixed(offset: timedelta | None) -> tzinfo:
 
 def local(instant: datetime, zone: ZoneInfo) -> datetime:
     """The same instant, with the offset that the zone has then."""
+    offset = fixed(zone.utcoffset(instant.astimezone(zone)))
+    return instant if instant.tzinfo is offset else instant.astimezone(offset)
+
+
+def shown(instant: datetime, zone: ZoneInfo) -> datetime:
+    """As `local`, but one on the first or last day that can be written may keep the offset that it has."""
     try:
-        offset = fixed(zone.utcoffset(instant.astimezone(zone)))
-        return instant if instant.tzinfo is offset else instant.astimezone(offset)
+        return local(instant, zone)
     except OverflowError:
-        return instant  # on the first or last day that can be written
+        return instant
 
 
 def instant_of(day: date, clock: time, zone: ZoneInfo) -> datetime:

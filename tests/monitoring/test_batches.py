@@ -4,15 +4,19 @@ import csv
 import gzip
 import json
 from datetime import datetime, timedelta
+from unittest.mock import patch
 
 import pytest
 
 from engines.harness import rulebook_in
 from pursuant_runtime import batches
+from pursuant_runtime import log as logs
 from pursuant_runtime.batches import Batch, can_batch, in_batches, reading
 from pursuant_runtime.decoding import ReadOptions
+from pursuant_runtime.errors import InputError
 from pursuant_runtime.log import Log
 from pursuant_runtime.monitoring.monitor import Monitor
+from pursuant_runtime.monitoring.screening import Screening
 from support import rulebook_of
 
 RULEBOOK = rulebook_of(
@@ -428,3 +432,41 @@ def test_a_condition_on_what_is_not_given_is_unknown_to_a_screen_too(tmp_path, c
     """)
     lines = [{"type": "ordered", "at": "2016-02-01T09:00:00Z", "order": "O", "firm": True}] * 100
     assert rulebook.check(write(tmp_path / "log.jsonl", lines)).summary["undetermined"] == 100
+
+
+@pytest.mark.parametrize("dated", [0, 7])
+def test_a_long_log_out_of_order_is_screened_after_it_is_sorted_on_disk(tmp_path, monkeypatch, dated):
+    monkeypatch.setattr(logs, "EVENTS_IN_MEMORY", 250)
+    lines = orders(until=lambda n: f"2016-02-0{n % 9 + 1}")
+    for n in range(0, 900, 30):
+        lines[n] = {"type": "answered" if n % 90 == 30 else "asked", "at": lines[n]["at"], "firm": "F"}
+    for each in lines[:: dated or len(lines)]:
+        each["at"] = each["at"][:10]
+    lines.append({"type": "determination", "at": "2016-02-02T00:30:00Z", "name": "most", "value": 50})
+    expected = outcome([write(tmp_path / "log.jsonl", lines[::-1])], "interpreted")
+    monkeypatch.setattr(logs, "EVENTS_IN_MEMORY", 10_000)
+    assert outcome([tmp_path / "log.jsonl"], "interpreted") == expected
+    monkeypatch.setattr(logs, "EVENTS_IN_MEMORY", 250)
+    with patch.object(Screening, "screen", autospec=True, side_effect=Screening.screen) as screened:
+        assert outcome([tmp_path / "log.jsonl"], "compiled") == expected
+    assert sum(len(call.args[1].places) for call in screened.call_args_list) > 600
+
+
+def test_the_first_fault_ends_the_run_though_reading_has_gone_on_to_another(tmp_path):
+    rulebook = rulebook_of("""
+        event ordered about order
+          step: whole number
+        Rule 1
+          when ordered
+          require (7 rounded up to step) is 7
+    """)
+    lines = [{"type": "ordered", "at": "2016-02-01T09:00:00Z", "order": "O", "step": 1}] * 400
+    lines[300], lines[310] = lines[0] | {"step": 0}, lines[0] | {"step": "x"}
+    (path := tmp_path / "log.json").write_text(json.dumps(lines))
+    refused = []
+    for engine in ("compiled", "interpreted"):
+        with pytest.raises(InputError, match="cannot round"):
+            rulebook.check(path, engine=engine)
+        report = rulebook.check(path, engine=engine, options=ReadOptions(keep_going=True))
+        refused.append(list(map(str, report.tally.refused)))
+    assert refused[0] == refused[1] and len(refused[0]) == 2

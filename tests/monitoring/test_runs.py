@@ -81,3 +81,11 @@ def test_the_first_and_last_days_that_can_be_written_are_deadlines_too(tmp_path,
     events += [base | {"type": "called", "call": f"C{n}", "until": day} for n in range(900)]
     events += [{"type": "waiver", "at": base["at"], "rule": "9", "subject": "M", "until": "9999-12-31"}]
     assert agree(rulebook, write_events(tmp_path / "log.jsonl", events))[1][status] == 900
+
+
+def test_a_figure_on_the_last_day_that_can_be_written_is_shown():
+    rulebook = rulebook_in(
+        f"{EVENTS}  when called\n  require at is after 23:00 on until\n", "America/New_York"
+    )
+    call = {"type": "called", "at": "2016-02-01T09:00:00Z", "member": "M", "until": "9999-12-31"}
+    assert "is 9999-12-31T23:00:00-05:00" in rulebook.check([call]).findings[0].message

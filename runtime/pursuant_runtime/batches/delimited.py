@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from pursuant_runtime.batches.columns import Column, check_names
-from pursuant_runtime.batches.reading import Reader, by_type, is_flat
-from pursuant_runtime.batches.tables import NotPlain, Table, Unusual
+from pursuant_runtime.batches.reading import Reader, by_type
+from pursuant_runtime.batches.tables import NotPlain, Table, Unusual, is_flat
 from pursuant_runtime.batches.times import Times
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.events import Event

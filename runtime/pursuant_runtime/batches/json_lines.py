@@ -12,9 +12,9 @@ import msgspec
 from msgspec import UNSET, Meta
 
 from pursuant_runtime.batches.columns import Column, check_names
-from pursuant_runtime.batches.reading import Reader, by_type, is_flat
+from pursuant_runtime.batches.reading import Reader, by_type
 from pursuant_runtime.batches.slots import Slots, slot
-from pursuant_runtime.batches.tables import Table, Unusual
+from pursuant_runtime.batches.tables import Table, Unusual, is_flat
 from pursuant_runtime.batches.times import Times
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.events import Event

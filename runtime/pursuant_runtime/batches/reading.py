@@ -11,6 +11,7 @@ from msgspec import UNSET
 from pursuant_runtime.batches.tables import (
     CHUNK_BYTES,
     CHUNK_LINES,
+    SHORTEST_BATCH,
     Batch,
     NotPlain,
     Table,
@@ -26,8 +27,6 @@ from pursuant_runtime.limits import MAX_RECORD_BYTES
 from pursuant_runtime.log import ORDERS_PER_FILE, Log, OutOfOrder
 from pursuant_runtime.names import Names
 from pursuant_runtime.schema import EventType
-
-_SHORTEST_BATCH = 8
 
 
 class Reader(ABC):
@@ -115,12 +114,12 @@ class Reader(ABC):
 
     def _narrowed(self, rows: list[Any], lines: list[bytes], first: int) -> Iterator[Event | Batch]:
         """Close in on the unusual rows, so that their neighbours still take the shortcut."""
-        if len(rows) < _SHORTEST_BATCH:
+        if len(rows) < SHORTEST_BATCH:
             yield from self._one_by_one(lines, first)
         elif batch := self._batch(rows, b"".join(lines), first):
             yield batch
         else:
-            step = max(len(rows) // 8, _SHORTEST_BATCH - 1)
+            step = max(len(rows) // 8, SHORTEST_BATCH - 1)
             for at in range(0, len(rows), step):
                 yield from self._narrowed(rows[at : at + step], lines[at : at + step], first + at)
 
@@ -159,13 +158,6 @@ class Reader(ABC):
     def count_strays(self, kind: EventType, name: str, raws: Sequence[Any]) -> None:
         blank = sum(map(self.values.is_blank, raws)) + raws.count(UNSET)
         self.strays[f"{kind.name}.{name}"] += len(raws) - blank
-
-
-def is_flat(kind: EventType) -> bool:
-    """Whether each field is a single value, and none is called what the event's own `id` is."""
-    return not any(
-        each.type.kind in ("list", "per_party", "record") or each.name == "id" for each in kind.fields
-    )
 
 
 def by_type(kinds: list[Any], rows: list[Any], times: Times) -> Iterator[tuple[Any, Sequence[int], Any, Any]]:

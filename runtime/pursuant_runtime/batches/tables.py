@@ -20,6 +20,7 @@ from pursuant_runtime.schema import EventType
 CHUNK_BYTES = 1 << 18
 #: Short lines reach the same limit sooner, by what is made of them.
 CHUNK_LINES = 1500
+SHORTEST_BATCH = 8
 
 Item = TypeVar("Item")
 
@@ -38,6 +39,13 @@ class NotPlain(Exception):
 def _record(names: tuple[str, ...]) -> type[Struct]:
     """A struct turns into a dict faster than a row of cells does."""
     return defstruct("Record", names, gc=False)
+
+
+def is_flat(kind: EventType) -> bool:
+    """Whether each field is a single value, and none is called what the event's own `id` is."""
+    return not any(
+        each.type.kind in ("list", "per_party", "record") or each.name == "id" for each in kind.fields
+    )
 
 
 def numbers(count: int) -> Sequence[int]:
@@ -61,7 +69,7 @@ class Table(Struct):
     #: The decoded lines, if they hold fields that need no converting and are not in `columns`.
     rows: Sequence[Any] = ()
     slots: Slots | None = None
-    file: str = ""
+    file: str | None = None
     before: int = 0  # an event's order is this, plus its line
     first_line: int = 0
     distances: Sequence[int] = ()  # of each event's line from that one

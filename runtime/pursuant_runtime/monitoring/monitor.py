@@ -5,7 +5,7 @@ from datetime import date, datetime
 from decimal import Inexact
 from typing import Any, TypeVar
 
-from pursuant_runtime.errors import CalendarRangeError, InputError
+from pursuant_runtime.errors import CalendarRangeError, InputError, RefusedEvent
 from pursuant_runtime.events import DETERMINATION, WAIVER, Event, Take
 from pursuant_runtime.findings import Finding, Place
 from pursuant_runtime.monitoring.cycles import next_start, period_around
@@ -29,10 +29,6 @@ from pursuant_runtime.zones import TICK, end_of, start_of
 
 Fault = TypeVar("Fault", bound=InputError)
 Judged = tuple[Occasion, Condition | Duty | Excepted]
-
-
-class RefusedEvent(InputError):
-    """An event that could not be judged, and has left no trace: the run may go on without it."""
 
 
 class _Carried(dict[str, Any]):
