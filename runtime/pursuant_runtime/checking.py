@@ -13,6 +13,7 @@ from msgspec.structs import replace
 from pursuant_runtime.batches import Batch, NotPlain, can_batch, in_batches, sorted_events
 from pursuant_runtime.batches.gathering import gathered
 from pursuant_runtime.decoding import Decoder
+from pursuant_runtime.decoding.times import within_range
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.events import Event
 from pursuant_runtime.feeding import Feeder, Uncovered
@@ -106,7 +107,7 @@ def as_of_instant(moment: Moment | None, schema: Schema) -> datetime | None:
     if moment is None:
         return None
     try:
-        given = Decoder(schema).moment(moment)
+        given = within_range(Decoder(schema).moment(moment))
     except InputError as error:
         raise InputError(f"the as-of time: {error.cause}", error.remedy) from None
     return given if isinstance(given, datetime) else end_of(given, ZoneInfo(schema.zone))
