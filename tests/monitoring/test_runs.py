@@ -90,5 +90,5 @@ def test_a_figure_on_the_last_day_that_can_be_written_is_shown():
     )
     call = {"type": "called", "at": "2016-02-01T09:00:00Z", "member": "M", "until": "9999-12-31"}
     assert "is 9999-12-31T23:00:00-05:00" in rulebook.check([call]).findings[0].message
-    with pytest.raises(InputError, match=r"the as-of time: .* the year is out of range"):
+    with pytest.raises(InputError, match=r"the as-of time: .*the year is out of range"):
         rulebook.check([call], as_of="9999-12-31")

@@ -207,6 +207,9 @@ class JsonReader(Reader):
 
 
 def _count_unset(cells: Sequence[Any]) -> int:
+    # `count` compares each cell, which is quick only for text.
+    if type(next(filter(None, cells), "")) is str:
+        return cells.count(UNSET)
     return len([None for each in cells if each is UNSET])
 
 

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from io import BytesIO
-from typing import Any
+from typing import Any, BinaryIO
 
 from msgspec import UNSET
 
@@ -82,10 +82,8 @@ class Reader(ABC):
         with self.file.binary() as stream:
             stream.seek(start)
             while size := min(self.chunk_bytes, CHUNK_BYTES if end is None else max(end - stream.tell(), 0)):
-                chunk = stream.read(size)
-                if not chunk:
+                if not (chunk := _to_line_end(stream, size, self.file.is_gzip)):
                     return
-                chunk = chunk if chunk.endswith(b"\n") else chunk + stream.readline(MAX_RECORD_BYTES + 2)
                 if len(chunk) > MAX_RECORD_BYTES or (
                     b"\r" in chunk and chunk.count(b"\r") != chunk.count(b"\r\n")
                 ):
@@ -158,6 +156,19 @@ class Reader(ABC):
     def count_strays(self, kind: EventType, name: str, raws: Sequence[Any]) -> None:
         blank = sum(map(self.values.is_blank, raws)) + raws.count(UNSET)
         self.strays[f"{kind.name}.{name}"] += len(raws) - blank
+
+
+def _to_line_end(stream: BinaryIO, size: int, is_packed: bool) -> bytes:
+    """So many bytes, and the rest of their last line."""
+    if is_packed:
+        chunk = stream.read(size)
+        return chunk if chunk.endswith(b"\n") else chunk + stream.readline(MAX_RECORD_BYTES + 2)
+    # Looking ahead costs less than joining two pieces.
+    start = stream.tell()
+    stream.seek(start + size - 1)
+    size += len(stream.readline(MAX_RECORD_BYTES + 3)[1:])
+    stream.seek(start)
+    return stream.read(size)
 
 
 def by_type(kinds: list[Any], rows: list[Any], times: Times) -> Iterator[tuple[Any, Sequence[int], Any, Any]]:

@@ -26,9 +26,9 @@ class Slots:
         return self._compiled[name](rows, None)
 
     def looked_up(self, names: tuple[str, ...], rows: Sequence[Any], known: Mapping[Any, Any]) -> list[Any]:
-        """What `known` has for each row's tuple of these fields."""
+        """`known` has a level for each of these fields. Gives what each row leads to."""
         if names not in self._compiled:
-            self._compile(names, f"known[{', '.join(map(self._cell, names))},]")
+            self._compile(names, "known" + "".join(f"[{self._cell(name)}]" for name in names))
         return self._compiled[names](rows, known)
 
     def _cell(self, name: str) -> str:

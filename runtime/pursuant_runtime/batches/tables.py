@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from functools import lru_cache
 from itertools import compress, repeat
-from operator import add, is_not, itemgetter, sub
+from operator import add, getitem, is_not, itemgetter, sub
 from typing import Any, TypeVar
 
 from msgspec import Struct, defstruct
@@ -81,10 +81,13 @@ class Table(Struct):
         return self.columns[name]
 
     def looked_up(self, names: tuple[str, ...], known: Mapping[Any, Any]) -> list[Any]:
-        """What `known` has for each event's tuple of these fields."""
+        """`known` has a level for each of these fields. Gives what each event leads to."""
         if self.slots and self.columns.keys().isdisjoint(names):
             return self.slots.looked_up(names, self.rows, known)
-        return list(map(known.__getitem__, zip(*map(self.column, names), strict=True)))
+        found: Iterator[Any] = repeat(known)
+        for name in names:
+            found = map(getitem, found, self.column(name))
+        return list(found)
 
     @property
     def subjects(self) -> Sequence[str]:
