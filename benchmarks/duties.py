@@ -9,11 +9,17 @@ RULEBOOK = HERE / "margin-rules"
 
 
 def run(bench: Bench) -> None:
-    log = logs.write_lines(bench.folder / "margin.jsonl", logs.margin_events(bench.events))
+    _compare(bench, f"with at least {_most_open(bench.events):,} open at once", 2000, least=1)
+    # Most of these report one figure before the other, and so have an undetermined spell that only we list.
+    _compare(bench, f"the same, of {bench.events // 10:,} parties", bench.events // 10)
+
+
+def _compare(bench: Bench, what: str, members: int, least: float = 0) -> None:
+    log = logs.write_lines(bench.folder / "margin.jsonl", logs.margin_events(bench.events, members))
     bench.warm(RULEBOOK, log)
     runs = bench.race({"ours": check(RULEBOOK, log), "theirs": peer("margin_monitor", log)})
     require_same_breaches(runs["ours"], runs["theirs"])
-    bench.faster(f"with at least {_most_open(bench.events):,} open at once", runs["ours"], runs["theirs"], 1)
+    bench.faster(what, runs["ours"], runs["theirs"], least)
     log.unlink()
 
 

@@ -6,11 +6,14 @@ an unknown amount.
 """
 
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 from typing import Any
 
 from pursuant_runtime.schema import Field
 
 _NOTHING: frozenset[str] = frozenset()
+#: The usual types that cannot hold an unknown.
+_SINGLE = frozenset({bool, int, str, Decimal, type(None)})
 
 
 class Undecided(TypeError):
@@ -38,16 +41,16 @@ class Unknown:
         return f"Unknown({sorted(self.missing | self.opinions)})"
 
     def __bool__(self) -> bool:
-        raise Undecided(repr(self))
+        raise Undecided(self)
 
     def __hash__(self) -> int:
-        raise Undecided(repr(self))
+        raise Undecided(self)
 
     def __getitem__(self, name: str) -> "Unknown":
         return blend(self)
 
     def __iter__(self) -> Iterator[Any]:
-        raise Undecided(repr(self))
+        raise Undecided(self)
 
     def __and__(self, other: Any) -> Any:
         return False if other is False else blend(self, other)
@@ -73,6 +76,8 @@ class Unknown:
     def __eq__(self, other: Any) -> Any:
         if self.absent or (type(other) is Unknown and other.absent):
             return False
+        if self.low is None and self.high is None:
+            return blend(self, other)
         if _below(self, other) is True or _below(other, self) is True:
             return False
         return blend(self, other)
@@ -115,8 +120,8 @@ def _opposite(bound: Any) -> Any:
 
 
 def _below(left: Any, right: Any) -> Any:
-    left_low, left_high = bounds(left)
-    right_low, right_high = bounds(right)
+    left_low, left_high = (left.low, left.high) if type(left) is Unknown else (left, left)
+    right_low, right_high = (right.low, right.high) if type(right) is Unknown else (right, right)
     if left_high is not None and right_low is not None and left_high < right_low:
         return True
     if left_low is not None and right_high is not None and left_low >= right_high:
@@ -131,10 +136,27 @@ def bounds(value: Any) -> tuple[Any, Any]:
 
 def blend(*values: Any, low: Any = None, high: Any = None) -> Unknown:
     """An unknown that rests on all that these values lack."""
+    first: Unknown | None = None
     missing = opinions = _NOTHING
     for value in values:
-        for unknown in (value,) if type(value) is Unknown else unknowns_in(value):
-            missing, opinions = missing | unknown.missing, opinions | unknown.opinions
+        if type(value) is Unknown:
+            if first is None and not missing and not opinions:
+                first, missing, opinions = value, value.missing, value.opinions
+            else:
+                missing, opinions = missing | value.missing, opinions | value.opinions
+        elif type(value) not in _SINGLE:
+            for unknown in unknowns_in(value):
+                missing, opinions = missing | unknown.missing, opinions | unknown.opinions
+    # An unknown never changes, so one that says no more and no less will do.
+    if (
+        first is not None
+        and missing is first.missing
+        and opinions is first.opinions
+        and low is first.low
+        and high is first.high
+        and not first.absent
+    ):
+        return first
     return Unknown(missing, opinions, low, high)
 
 

@@ -48,6 +48,12 @@ RULES = {
         when called
         require paid matching call totalling at least amount within grace counting earlier ones
     """,
+    "where a new party is judged at once": """
+        (a) when called
+            require paid matching call within grace
+        (b) at all times, for each Member
+            require the number of every Member at most 8
+    """,
     "with an exception": """
         (a) when called
             require paid matching call within grace

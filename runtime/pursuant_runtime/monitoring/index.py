@@ -40,6 +40,11 @@ class Index:
             self._watching[party, facts] = own, wide
         return self._watching[party, facts]
 
+    def joins_quietly(self, party: str) -> bool:
+        """Whether no standing requirement is judged just because a new party is named."""
+        own, wide = self.watching(party, ("name",))
+        return not wide and all(each.trigger.starts and "name" not in each.trigger.starts for each, _ in own)
+
     def _add(self, entry: Entry) -> None:
         trigger = entry[0].trigger
         if trigger.kind == "event":

@@ -7,7 +7,7 @@ changed nothing, and its event must go the general way.
 
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from pursuant_runtime.events import Event
 from pursuant_runtime.findings import Place
@@ -38,7 +38,8 @@ def starting(monitor: "Monitor", requirement: Requirement) -> Start:
     (lane, deadlines), serials = duties.expected[requirement.id], duties.serials
     origin = Origin(requirement, version, lane, monitor.recorder.counter(requirement))
     by_subject, looks_back = lane.open, bool(performance.earlier)
-    parties = world.parties.get(world.schema.events[requirement.trigger.event].party)
+    kind = world.schema.events[requirement.trigger.event].party
+    parties, joins_quietly = world.parties.get(kind), monitor.index.joins_quietly(kind)
     performers = world.parties.get(world.schema.events[performance.event].party)
     no_facts: Record = {}
 
@@ -48,7 +49,9 @@ def starting(monitor: "Monitor", requirement: Requirement) -> Start:
         """`previous` is None unless the event has set facts."""
         last_day, last_instant = None, None
         for row, subject, at, label, line, fields in triggers:
-            party = no_facts if parties is None else parties.get(subject)
+            name, party = subject, no_facts if parties is None else parties.get(subject)
+            if is_new := party is None and joins_quietly:
+                party = world.facts(kind, name)
             if world.memo:
                 world.memo = {}
             try:
@@ -66,7 +69,7 @@ def starting(monitor: "Monitor", requirement: Requirement) -> Start:
             except TROUBLE:
                 said = None
             if not said:
-                yield said is None
+                yield said is None or is_new
                 continue
             deadline = due
             if type(due) is date:
@@ -85,6 +88,8 @@ def starting(monitor: "Monitor", requirement: Requirement) -> Start:
             ):
                 yield True
                 continue
+            if is_new:
+                world.parties[kind][name] = cast("Record", party)
             trigger: Any = (fields, party, previous or party) if fields else None
             entry: Any = PlainDuty(
                 next(serials), origin, subject, key, amount, due, deadline, label, at, file, line, trigger

@@ -1,13 +1,12 @@
 """The shortcuts that take in a party's facts, and judge its standing requirements again."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from pursuant_runtime.events import Event, Take
 from pursuant_runtime.findings import Place
-from pursuant_runtime.monitoring.index import Entry
+from pursuant_runtime.monitoring.recorder import status_of
 from pursuant_runtime.operations.choices import TROUBLE
-from pursuant_runtime.outcomes import Condition
 from pursuant_runtime.unknown import Undecided
 from pursuant_runtime.validator import Rule
 from pursuant_runtime.world import Record
@@ -26,6 +25,7 @@ class Watching(dict[tuple[str, ...], Callable[[str, Place], None]]):
     def __missing__(self, facts: tuple[str, ...]) -> Callable[[str, Place], None]:
         monitor = self.monitor
         world, spells, screens = monitor.world, monitor.spells, monitor.index.logic.standing_screens
+        recorder = monitor.recorder
         parties, reports = world.parties[self.party], spells.reported[self.party]
         own, wide = monitor.index.watching(self.party, facts)
         rules = [(entry, screens.get(entry[0].id), spells.statuses[entry[0].id]) for entry in own]
@@ -48,34 +48,33 @@ class Watching(dict[tuple[str, ...], Callable[[str, Place], None]]):
                     world.subject = name
                     if world.memo:
                         world.memo = {}
-                    try:
-                        if is_met(parties[name], world) is True:
-                            if before == "complied" or _now_met(monitor, entry, name):
-                                continue
-                        elif _is_unchanged(entry[1]({}, parties[name], world), before):
+                    party = parties[name]
+                    status: Any = None
+                    if before == "complied" or before is None:
+                        try:
+                            if is_met(party, world) is True:
+                                status = "complied"
+                        except TROUBLE:
+                            pass
+                    if status is None:
+                        try:
+                            outcome: Any = entry[1]({}, party, world)
+                        except TROUBLE:
+                            spells.judge(entry, name, place)
                             continue
-                    except TROUBLE:
-                        pass
+                        status = outcome and status_of(outcome)
+                    if status == before:
+                        continue
+                    if status == "complied" and recorder.only_counts_complied:
+                        statuses[name] = status
+                        recorder.counts[entry[0].id, status] += 1
+                        continue
                 spells.judge(entry, name, place)
             if wide:
                 spells.judge_everyone(wide, place)
 
         self[facts] = changed
         return changed
-
-
-def _now_met(monitor: "Monitor", entry: Entry, name: str) -> bool:
-    """Start a spell of compliance, unless that has to be listed."""
-    if monitor.recorder.only_counts_complied:
-        monitor.spells.statuses[entry[0].id][name] = "complied"
-        monitor.recorder.counts[entry[0].id, "complied"] += 1
-    return monitor.recorder.only_counts_complied
-
-
-def _is_unchanged(outcome: object, before: str | None) -> bool:
-    if type(outcome) is Condition:
-        return before == "breached" and outcome.holds is False and outcome.applies is True
-    return outcome is None and before is None
 
 
 def reporting(

@@ -57,7 +57,7 @@ def open_status(doubt: Unknown) -> Status:
 
 def status_of(outcome: Condition | Excepted) -> Status:
     """Before waivers. A requirement that is met is met whether or not it applies."""
-    if isinstance(outcome, Excepted) or outcome.holds is True:
+    if type(outcome) is not Condition or outcome.holds is True:
         return "complied"
     if outcome.holds is False and outcome.applies is True:
         return "breached"
