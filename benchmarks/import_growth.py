@@ -11,6 +11,7 @@ from xml.sax.saxutils import escape
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from benchmarks.measuring import Bench
+from pursuant.garbage import collect_seldom
 from pursuant.importer import document_sources
 from pursuant_compiler.figures import figures_in
 
@@ -64,6 +65,7 @@ def seconds(path: Path, write: Callable[[Path, int], None], size: int) -> float:
 
 
 def run(bench: Bench) -> None:
+    collect_seldom()  # as the command does
     size = bench.events // 5
     writers = {
         "rules.txt": write_text,

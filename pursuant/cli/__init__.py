@@ -1,7 +1,5 @@
 """The `pursuant` command. Each subcommand is a module with a `command`, imported only when it runs."""
 
-import atexit
-import gc
 import io
 import os
 import signal
@@ -14,6 +12,7 @@ from typing import NoReturn
 import click
 
 from pursuant.exit_statuses import UNUSABLE
+from pursuant.garbage import collect_seldom
 from pursuant.terminal import plain
 from pursuant_runtime.errors import PursuantError
 
@@ -72,9 +71,7 @@ class _Commands(click.Group):
         with suppress(ValueError):  # only the main thread may do this
             # Unwind, so that unfinished files are removed.
             signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
-        # Events, duties and syntax trees form no cycles, so frequent collections would only cost time.
-        gc.set_threshold(200_000, 50, 1000)
-        atexit.register(gc.freeze)  # as would the last one, on the way out
+        collect_seldom()
         try:
             try:
                 return super().invoke(ctx)

@@ -1,6 +1,5 @@
 """What a worker does with a task. On a cluster, Dask calls `perform`; a local process runs `serve`."""
 
-import gc
 import os
 import pickle
 import sys
@@ -8,6 +7,8 @@ import traceback
 from queue import SimpleQueue
 from threading import Thread
 from typing import IO, NoReturn
+
+from pursuant.garbage import collect_seldom
 
 
 def perform(task: bytes) -> bytes:
@@ -44,8 +45,7 @@ def serve() -> NoReturn:
             os._exit(0)
 
     answers, sys.stdout = sys.stdout, sys.stderr
-    # As in the command itself: events and duties form no cycles.
-    gc.set_threshold(200_000, 50, 1000)
+    collect_seldom()
     Thread(target=listen, daemon=True).start()
     try:
         while True:
