@@ -1,6 +1,5 @@
 """Replay the events of one part of the keys, or those that the unsplit rules need."""
 
-from bisect import bisect_right
 from collections.abc import Callable
 from datetime import datetime
 
@@ -73,7 +72,7 @@ def _feed(monitor: Monitor, batch: Batch, refuse: Callable[[RefusedEvent, Event]
     start, world = batch.start, monitor.world
     while start < batch.end:
         day = world.day_of(batch.times[start])
-        end = bisect_right(batch.times, end_of(day, world.zone), start, batch.end)
+        end = batch.end_by(end_of(day, world.zone), start)
         world.dawns(day)
         monitor.advance(batch.times[start])
         own = batch.part(start, end)

@@ -1,6 +1,6 @@
 """Feed a log to a monitor, event by event or batch by batch, and account for every row."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from datetime import date, datetime
 from functools import partial
@@ -92,9 +92,7 @@ class Feeder:
                 end = batch.end if monitor.used else start + 1
                 self._each(batch.part(start, end))
             else:
-                last, end = min(last, self.as_of or last), batch.end
-                if batch.times[end - 1] > last:
-                    end = bisect_right(batch.times, last, start, end)
+                end = batch.end_by(min(last, self.as_of or last), start)
                 world.dawns(day)
                 self._day(batch.part(start, end), day)
             start = end

@@ -1,20 +1,17 @@
 """Sort more items than memory holds."""
 
 import heapq
-import pickle
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from functools import partial
 from itertools import islice
 from typing import IO, Any, TypeVar
 
-from pursuant_runtime.readers.source import no_scratch_space
+from pursuant_runtime.shelving import BLOCK, blocks, shelve, unnamed_file
 
 Item = TypeVar("Item")
 
-_BATCH = 256
-#: How many runs are merged at once, which bounds the open files and the batches in memory.
+#: How many runs are merged at once, which bounds the open files and the blocks in memory.
 _FAN_IN = 64
 
 
@@ -42,21 +39,13 @@ def sorted_on_disk(
 
 
 def _write(items: Iterable[Any], pack: Callable[[Any], Any], stack: ExitStack) -> IO[bytes]:
-    items = iter(items)
-    try:
-        file = stack.enter_context(tempfile.TemporaryFile(prefix="pursuant-", buffering=0))  # noqa: SIM115
-        while batch := list(islice(items, _BATCH)):
-            data = memoryview(pickle.dumps(pack(batch), pickle.HIGHEST_PROTOCOL))
-            while data:
-                data = data[file.write(data) :]
-    except OSError as error:
-        raise no_scratch_space(error) from None
+    items, file = iter(items), stack.enter_context(unnamed_file(stack))
+    while block := list(islice(items, BLOCK)):
+        shelve(file, block, pack=pack)
     return file
 
 
 def _read(unpack: Callable[[Any], Any], file: IO[bytes]) -> Iterator[Any]:
     with file:
-        end = file.tell()
-        file.seek(0)
-        while file.tell() < end:
-            yield from unpack(pickle.load(file))
+        for block in blocks(file, 0, file.tell()):
+            yield from unpack(block)

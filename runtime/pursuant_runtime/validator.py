@@ -27,6 +27,8 @@ Marks = Callable[[World, date], list[time]]
 #: Takes the facts of an event's party and a row. Gives a duty's deadline, key, amount and subject, or False
 #: if the requirement does not apply, or None if there is more to say.
 Terms = Callable[[Record, Any], Any]
+#: Gives True if a party plainly meets a requirement that holds at all times.
+StandingScreen = Callable[[Record, World], Any]
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -116,8 +118,7 @@ class Logic:
         self.calculations: dict[str, tuple[Calculation, Callable[..., Any]]] = {}
         self.screens: dict[str, dict[str, Screen]] = {}  # by event, then requirement
         self.terms: dict[str, QuickTerms] = {}  # by requirement
-        #: By requirement. Each gives True if a party plainly meets it.
-        self.standing_screens: dict[str, Callable[[Record, World], Any]] = {}
+        self.standing_screens: dict[str, StandingScreen] = {}  # by requirement
 
     def standing_screen(self, requirement: str) -> Callable[[F], F]:
         def register(is_met: F) -> F:

@@ -1,6 +1,7 @@
 """The module as a whole: a function for each version, holding a function for each provision."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from pursuant_compiler.emitting.code import Code, call, identifier, quoted
 from pursuant_compiler.emitting.constants import Constants
@@ -98,20 +99,15 @@ class _Version:
         for check in version.checks:
             name, trigger = self.name(check.requirement.source.name), check.requirement.trigger
             yield from ("", *self.check(check, name))
-            if trigger.event in quick and trigger.kind == "event":
-                event = self.schema.events[trigger.event]
-                yield from (
-                    "",
-                    *screen(event, check, version, self.translator(), self.name(f"screen {name}")),
-                )
-            elif trigger.kind == "always":
-                yield from (
-                    "",
-                    *standing_screen(check, version, self.translator(), self.name(f"screen {name}")),
-                )
+            if trigger.kind == "always":
+                prefix, write = "screen", standing_screen
+            elif trigger.kind == "event" and trigger.event in quick:
+                prefix, write = "screen", partial(screen, self.schema.events[trigger.event])
             elif check.requirement.id in plain:
-                event = self.schema.events[trigger.event]
-                yield from ("", *terms(event, check, version, self.translator(), self.name(f"terms {name}")))
+                prefix, write = "terms", partial(terms, self.schema.events[trigger.event])
+            else:
+                continue
+            yield from ("", *write(check, version, self.translator(), self.name(f"{prefix} {name}")))
         yield from ("", f"{_IN}return logic")
 
     def value(self, value: Value) -> Iterator[str]:

@@ -7,7 +7,16 @@ from collections.abc import Iterator
 
 from pursuant_compiler.emitting.code import AND, COMPARISON, WIDTH, Code, call, infix
 from pursuant_compiler.emitting.expressions import OPERATORS, Translator
-from pursuant_compiler.emitting.native import CLOCK, DAY, Native, columns_of, is_fixed, lowered, registration
+from pursuant_compiler.emitting.native import (
+    CLOCK,
+    DAY,
+    Native,
+    columns_of,
+    is_fixed,
+    lowered,
+    registration,
+    uses,
+)
 from pursuant_runtime.program import (
     Apply,
     Check,
@@ -15,7 +24,6 @@ from pursuant_runtime.program import (
     Literal,
     Variable,
     VersionProgram,
-    reached,
 )
 from pursuant_runtime.schema import BOOLEAN, EventType, Schema
 
@@ -30,11 +38,7 @@ def screened(version: VersionProgram, schema: Schema) -> set[str]:
         if check.requirement.trigger.kind == "event":
             by_event.setdefault(check.requirement.trigger.event, []).append(check)
     for name, checks in by_event.items():
-        parts = reached(version.values, [part for check in checks for part in check.logic])
-        stateful = any(
-            isinstance(each, Apply) and each.operation in ("facts_of", "every_party", "Duty")
-            for each in parts
-        )
+        stateful = any(uses(check, version, "facts_of", "every_party", "Duty") for check in checks)
         if not stateful and not schema.events[name].party:
             found.add(name)
     return found

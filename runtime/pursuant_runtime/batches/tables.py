@@ -1,7 +1,6 @@
 """Events by column."""
 
-#: Small enough to stay in the processor's cache, and within the limit on a record.
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from functools import lru_cache
@@ -146,6 +145,12 @@ class Batch(Struct):
 
     def part(self, start: int, end: int) -> "Batch":
         return Batch(self.times, self.tables, start, end)
+
+    def end_by(self, last: datetime, start: int) -> int:
+        """The place after the last event that is no later than this, looking from `start`."""
+        return (
+            self.end if self.times[self.end - 1] <= last else bisect_right(self.times, last, start, self.end)
+        )
 
     def own_tables(self) -> list[Table]:
         if self.end - self.start == len(self.times):

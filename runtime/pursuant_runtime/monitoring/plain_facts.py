@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 from pursuant_runtime.events import Event, Take
 from pursuant_runtime.findings import Place
+from pursuant_runtime.monitoring.index import Entry
 from pursuant_runtime.monitoring.recorder import status_of
 from pursuant_runtime.operations.choices import TROUBLE
 from pursuant_runtime.unknown import Undecided
-from pursuant_runtime.validator import Rule
-from pursuant_runtime.world import Record
+from pursuant_runtime.validator import Rule, StandingScreen
+from pursuant_runtime.world import Record, World
 
 if TYPE_CHECKING:
     from pursuant_runtime.monitoring.monitor import Monitor
@@ -30,6 +31,22 @@ class Watching(dict[tuple[str, ...], Callable[[str, Place], None]]):
         own, wide = monitor.index.watching(self.party, facts)
         rules = [(entry, screens.get(entry[0].id), spells.statuses[entry[0].id]) for entry in own]
 
+        def is_settled(entry: Entry, is_met: StandingScreen, name: str, statuses: dict[str, str]) -> bool:
+            """Whether nothing need be listed: its status stays, or it now complies and has been counted."""
+            world.turn_to(name)
+            party, before = parties[name], statuses.get(name)
+            status: str | None = "complied"
+            if before not in ("complied", None) or not _passes(is_met, party, world):
+                try:
+                    outcome: Any = entry[1]({}, party, world)
+                except TROUBLE:
+                    return False
+                status = None if outcome is None else status_of(outcome)
+            if status == "complied" != before and recorder.only_counts_complied:
+                statuses[name] = before = "complied"
+                recorder.counts[entry[0].id, "complied"] += 1
+            return status == before
+
         def changed(name: str, place: Place) -> None:
             reported = reports.get(name)
             if reported is None:
@@ -37,44 +54,26 @@ class Watching(dict[tuple[str, ...], Callable[[str, Place], None]]):
             for fact in facts:
                 reported[fact] = place
             for entry, is_met, statuses in rules:
-                before = statuses.get(name)
                 if (
-                    before is None
+                    name not in statuses
                     and (starts := entry[0].trigger.starts)
                     and reported.keys().isdisjoint(starts)
                 ):
                     continue
-                if is_met:
-                    world.subject = name
-                    if world.memo:
-                        world.memo = {}
-                    party = parties[name]
-                    status: Any = None
-                    if before == "complied" or before is None:
-                        try:
-                            if is_met(party, world) is True:
-                                status = "complied"
-                        except TROUBLE:
-                            pass
-                    if status is None:
-                        try:
-                            outcome: Any = entry[1]({}, party, world)
-                        except TROUBLE:
-                            spells.judge(entry, name, place)
-                            continue
-                        status = outcome and status_of(outcome)
-                    if status == before:
-                        continue
-                    if status == "complied" and recorder.only_counts_complied:
-                        statuses[name] = status
-                        recorder.counts[entry[0].id, status] += 1
-                        continue
-                spells.judge(entry, name, place)
+                if not (is_met and is_settled(entry, is_met, name, statuses)):
+                    spells.judge(entry, name, place)
             if wide:
                 spells.judge_everyone(wide, place)
 
         self[facts] = changed
         return changed
+
+
+def _passes(is_met: StandingScreen, party: Record, world: World) -> bool:
+    try:
+        return is_met(party, world) is True
+    except TROUBLE:
+        return False
 
 
 def reporting(

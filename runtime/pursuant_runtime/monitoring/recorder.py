@@ -174,11 +174,7 @@ class Recorder:
         excepted_by: tuple[str, ...] = (),
     ) -> None:
         requirement, local = occasion.requirement, self.world.local
-        if (
-            status == "breached"
-            and self.waivers
-            and (waiver := self.waiver_of(requirement, occasion.subject, at))
-        ):
+        if status == "breached" and (waiver := self.waiver_of(requirement, occasion.subject, at)):
             status = "waived"
             message += f" Excused by a waiver of {waiver.rule}."
             places = [*places, waiver.place]

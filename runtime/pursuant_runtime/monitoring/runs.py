@@ -87,10 +87,10 @@ def _performing(monitor: "Monitor", lane: Lane) -> ByColumn:
 
 def _triggering(monitor: "Monitor", kind: EventType, requirement: Requirement) -> ByColumn | None:
     assert requirement.performance is not None
-    world, quick = monitor.world, monitor.index.logic.terms[requirement.id]
-    start, keeps_trigger = starting(monitor, requirement), trigger_matters(monitor, requirement)
     if kind.key and not requirement.performance.matching:
         return None
+    world, quick = monitor.world, monitor.index.logic.terms[requirement.id]
+    start, keeps_trigger = starting(monitor, requirement), trigger_matters(monitor, requirement)
 
     def turns(table: Table, day: date) -> Turns | None:
         if any(world.is_determined_by_subject(name) for name in quick.parameters):

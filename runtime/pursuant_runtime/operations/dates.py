@@ -91,7 +91,7 @@ def after(world: World, length: Any, start: Any) -> Any:
 @strict
 def duration(length: Period) -> timedelta:
     """Of a period in hours, minutes or seconds."""
-    return timedelta(seconds=length.count)
+    return _seconds(length.count)
 
 
 @lru_cache(maxsize=1024)
