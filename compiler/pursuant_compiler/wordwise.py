@@ -10,7 +10,7 @@ from attrs import frozen
 
 Mark = Literal["kept", "deleted", "inserted"]
 
-#: A figure or a citation changes whole: RM1,000.50, 10%, T+3, 707.1(a), buy-in.
+#: A figure or a citation changes whole: RM1,000.50, 10%, T+3, 12.1(a), buy-in.
 _WORD = re.compile(r"(?:\w+(?:[.,:'’/+-]\w+)*(?:%|(?:\(\w+\))+)?|\(\w{1,4}\)|\S)\s*|\s+")
 #: Beyond this many words, common ones start no match, which keeps the time from growing as the square.
 _LONG = 2000

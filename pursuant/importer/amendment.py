@@ -169,7 +169,7 @@ def _words(texts: list[Text]) -> list[str]:
 
 
 def _own_label(entry: Entry) -> str:
-    """Without the part that follows its parent's: .1 for 707.1."""
+    """Without the part that follows its parent's: .1 for 12.1."""
     parent = entry.parent
     extends = parent and entry.keyword and not parent.groups and entry.label.startswith(f"{parent.label}.")
     return entry.label[len(parent.label) :] if parent and extends else entry.label

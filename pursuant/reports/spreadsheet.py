@@ -17,7 +17,7 @@ COLUMNS = (
 )  # fmt: skip
 _BATCH = 2000
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-#: A formula, or what would become another number or a date: 007, 703.10, 1E5, a long account number, 1/2.
+#: A formula, or what would become another number or a date: 007, 12.10, 1E5, a long account number, 1/2.
 _WOULD_CHANGE = re.compile(
     r"\s*[-=+@'＝＋－＠]|[\t\r]"
     r"|(?:0\d+|\d*\.\d*0|[\d.]+e[-+]?\d+|\d{12,}|\d\d?[-/:]\d\d?(?:[-/:]\d+)?|\d+(?:,\d+)+|[\d.]+%"
@@ -29,8 +29,8 @@ _WOULD_CHANGE = re.compile(
 def as_text(cell: str) -> str:
     """An apostrophe goes before any text that a spreadsheet would run or rewrite.
 
-    >>> as_text("=1+1"), as_text("007"), as_text("703.10"), as_text("703.1")
-    ("'=1+1", "'007", "'703.10", '703.1')
+    >>> as_text("=1+1"), as_text("007"), as_text("12.10"), as_text("12.1")
+    ("'=1+1", "'007", "'12.10", '12.1')
     """
     return "'" + plain(cell) if _WOULD_CHANGE(cell) else plain(cell)
 
