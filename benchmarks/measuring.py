@@ -24,7 +24,7 @@ print(wall, used.ru_utime + used.ru_stime, used.ru_maxrss, status)
 """
 
 
-class Run(NamedTuple):
+class Timing(NamedTuple):
     seconds: float
     megabytes: float  # at the peak
     output: Path
@@ -63,7 +63,7 @@ class Bench:
             "PURSUANT_CACHE": str(folder / "cache"),
         }
 
-    def run(self, command: Command) -> Run:
+    def run(self, command: Command) -> Timing:
         output = self.folder / f"output-{next(self._outputs)}"
         launch = [sys.executable, "-S", "-c", _LAUNCHER, output, *command]
         done = subprocess.run(launch, env=self.environment, capture_output=True, text=True, check=True)
@@ -71,11 +71,11 @@ class Bench:
         if status not in ("0", "1", "3") or "Traceback" in done.stderr:
             raise Disagreement(f"{' '.join(map(str, command))} failed:\n{done.stderr[:2000]}")
         unit = 1 << (20 if sys.platform == "darwin" else 10)
-        return Run(float(processor if self.processor else wall), int(peak) / unit, output)
+        return Timing(float(processor if self.processor else wall), int(peak) / unit, output)
 
-    def race(self, commands: Mapping[str, Command], repeats: int | None = None) -> dict[str, Run]:
+    def race(self, commands: Mapping[str, Command], repeats: int | None = None) -> dict[str, Timing]:
         """The best run of each. They take turns, so that a busy spell falls on all alike."""
-        best: dict[str, Run] = {}
+        best: dict[str, Timing] = {}
         for _ in range(repeats or self.repeats):
             for name, command in commands.items():
                 run = self.run(command)
@@ -98,16 +98,16 @@ class Bench:
             target += ", MISSED"
         print(f"  {what:52}{ratio:6.2f}  {target:22}{detail}", flush=True)
 
-    def faster(self, what: str, ours: Run, theirs: Run, least: float = 0) -> None:
+    def faster(self, what: str, ours: Timing, theirs: Timing, least: float = 0) -> None:
         self.show(
             what, theirs.seconds / ours.seconds, f"{ours.seconds:.2f} s to {theirs.seconds:.2f} s", least
         )
 
-    def slower(self, what: str, run: Run, base: Run, most: float = 0) -> None:
+    def slower(self, what: str, run: Timing, base: Timing, most: float = 0) -> None:
         self.show(what, run.seconds / base.seconds, f"{run.seconds:.3g} s to {base.seconds:.3g} s", most=most)
 
 
-def require_same_breaches(ours: Run, theirs: Run) -> None:
+def require_same_breaches(ours: Timing, theirs: Timing) -> None:
     """Ours may cite a part of the rule that theirs cites."""
     wanted, found = theirs.breaches(), Counter[tuple[str, str, str | None]]()
     rules = {rule for rule, _, _ in wanted}

@@ -17,20 +17,20 @@ if TYPE_CHECKING:
     from pursuant.importer.header import ImportOptions
     from pursuant.linting import lint, lint_against
     from pursuant.live import Monitor
+    from pursuant.parallel.plans import plan
     from pursuant.publish.akoma_ntoso import akoma_ntoso
     from pursuant.publish.site import site
     from pursuant.publish.word.documents import redline_as_word
     from pursuant.reports.formats import render
     from pursuant.rulebook import NothingChecked, Rulebook, load
-    from pursuant.scaling.plans import plan
     from pursuant.testing.suite import run_examples
     from pursuant_grammar.diagnostics import Diagnostic
-    from pursuant_runtime.decoding import ReadOptions
+    from pursuant_runtime.calculate import Evaluation
     from pursuant_runtime.errors import InputError, PursuantError
-    from pursuant_runtime.evaluating import Evaluation
-    from pursuant_runtime.findings import Finding
-    from pursuant_runtime.readers.mapping import read_mapping
-    from pursuant_runtime.report import Report
+    from pursuant_runtime.ingest.decoding import ReadOptions
+    from pursuant_runtime.ingest.readers.mapping import read_mapping
+    from pursuant_runtime.results.findings import Finding
+    from pursuant_runtime.results.report import Report
 else:
 
     def __getattr__(name: str) -> object:
@@ -58,15 +58,15 @@ _HOMES = {
     "pursuant.publish.word.documents": ["redline_as_word"],
     "pursuant.reports.formats": ["render"],
     "pursuant.rulebook": ["NothingChecked", "Rulebook", "load"],
-    "pursuant.scaling.plans": ["plan"],
+    "pursuant.parallel.plans": ["plan"],
     "pursuant.testing.suite": ["run_examples"],
     "pursuant_grammar.diagnostics": ["Diagnostic"],
-    "pursuant_runtime.decoding": ["ReadOptions"],
+    "pursuant_runtime.ingest.decoding": ["ReadOptions"],
     "pursuant_runtime.errors": ["InputError", "PursuantError"],
-    "pursuant_runtime.evaluating": ["Evaluation"],
-    "pursuant_runtime.findings": ["Finding"],
-    "pursuant_runtime.readers.mapping": ["read_mapping"],
-    "pursuant_runtime.report": ["Report"],
+    "pursuant_runtime.calculate": ["Evaluation"],
+    "pursuant_runtime.results.findings": ["Finding"],
+    "pursuant_runtime.ingest.readers.mapping": ["read_mapping"],
+    "pursuant_runtime.results.report": ["Report"],
 }
 __all__ = [
     "Diagnostic", "Evaluation", "Finding", "ImportOptions", "InputError", "Monitor", "NothingChecked",

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from pursuant_runtime.errors import InputError
+from pursuant_runtime.evaluation.validator import Validator
 from pursuant_runtime.files import write_atomically
-from pursuant_runtime.validator import Validator
 
 #: The oldest validators make way once there are more than this.
 MAX_ENTRIES = 200

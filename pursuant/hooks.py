@@ -7,8 +7,8 @@ from pathlib import Path
 import click
 
 from pursuant import cli
-from pursuant.belonging import Home, Homes
 from pursuant.exit_statuses import UNUSABLE
+from pursuant.rulebook_finder import Home, Homes
 from pursuant.terminal import one_line, plain
 from pursuant_runtime.errors import PursuantError
 

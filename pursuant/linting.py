@@ -6,8 +6,8 @@ from datetime import date
 from hashlib import sha256
 from typing import TYPE_CHECKING, NamedTuple
 
+from pursuant.diagnostic_codes import explanations
 from pursuant.diagnostics import RulebookError, as_json, render
-from pursuant.explaining import explanations
 from pursuant.reports.results import Location, Outcome, Result
 from pursuant.rulebook import Rulebook
 from pursuant.sources import Place, Sources

@@ -3,16 +3,16 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from pursuant_runtime.checking import Moment, as_of_instant
-from pursuant_runtime.decoding import Decoder, ReadOptions
 from pursuant_runtime.errors import InputError
-from pursuant_runtime.feeding import recurring_events
-from pursuant_runtime.findings import Finding, finding_order
-from pursuant_runtime.log import Repeats
-from pursuant_runtime.monitoring import monitor
-from pursuant_runtime.numbers import exactly
-from pursuant_runtime.report import Tally
-from pursuant_runtime.validator import Validator
+from pursuant_runtime.evaluation.validator import Validator
+from pursuant_runtime.ingest.decoding import Decoder, ReadOptions
+from pursuant_runtime.ingest.log import Repeats
+from pursuant_runtime.monitor import monitor
+from pursuant_runtime.monitor.check import Moment, as_of_instant
+from pursuant_runtime.monitor.driver import recurring_events
+from pursuant_runtime.results.findings import Finding, finding_order
+from pursuant_runtime.results.report import Tally
+from pursuant_runtime.values.numbers import exactly
 
 
 class Monitor:

@@ -12,18 +12,18 @@ from pursuant import cache
 from pursuant.diagnostics import RulebookError
 from pursuant.live import Monitor
 from pursuant.sources import Sources, read_sources, with_drafts
-from pursuant_runtime.checking import Moment, check_log, settings_for
-from pursuant_runtime.decoding import ReadOptions
 from pursuant_runtime.errors import InputError
-from pursuant_runtime.log import Log
-from pursuant_runtime.report import Report
-from pursuant_runtime.validator import Validator
+from pursuant_runtime.evaluation.validator import Validator
+from pursuant_runtime.ingest.decoding import ReadOptions
+from pursuant_runtime.ingest.log import Log
+from pursuant_runtime.monitor.check import Moment, check_log, settings_for
+from pursuant_runtime.results.report import Report
 
 if TYPE_CHECKING:
     from pursuant_compiler.phases import Compilation
     from pursuant_compiler.provisions import History
-    from pursuant_runtime.evaluating import Evaluation
-    from pursuant_runtime.program import Program
+    from pursuant_runtime.calculate import Evaluation
+    from pursuant_runtime.program.nodes import Program
 
 Engine = Literal["compiled", "interpreted"]
 ENGINES: tuple[Engine, ...] = ("compiled", "interpreted")
@@ -91,7 +91,7 @@ class Rulebook:
 
     def compile(self) -> str:
         """The source of a Python module whose `check(events, as_of=None)` yields findings."""
-        from pursuant_compiler.emitting.module import emit
+        from pursuant_compiler.backends.python.module import emit
 
         return emit(self.program, self.sources.sha256)
 
@@ -102,7 +102,7 @@ class Rulebook:
         if engine not in self._validators and engine == "compiled":
             self._validators[engine] = cache.validator(f"{self.sources.sha256} {self.known_at}", self.compile)
         elif engine not in self._validators:
-            from pursuant_runtime.interpreter import interpret
+            from pursuant_runtime.evaluation.interpreter import interpret
 
             self._validators[engine] = interpret(self.program, self.sources.sha256)
         return self._validators[engine]
@@ -141,7 +141,7 @@ class Rulebook:
         if scheduler is None and (workers or 1) == 1:
             report = check_log(validator, log, settings, progress)
         else:
-            from pursuant.scaling.coordinating import check_in_parts
+            from pursuant.parallel.coordinator import check_in_parts
 
             report = check_in_parts(self, engine, log, settings, progress, workers, scheduler)
         if not any(report.summary.values()) and not report.unselected and not report.tally.refused:
@@ -159,8 +159,8 @@ class Rulebook:
         options: ReadOptions = _AS_WRITTEN,
     ) -> "Evaluation":
         """Run one calculation, on facts given as a mapping or a file."""
-        from pursuant_runtime.evaluating import evaluate
-        from pursuant_runtime.readers import read_facts
+        from pursuant_runtime.calculate import evaluate
+        from pursuant_runtime.ingest.readers import read_facts
 
         validator = self.validator("interpreted" if explain else engine)
         file = str(facts) if isinstance(facts, str | Path) else None

@@ -8,8 +8,8 @@ from hashlib import sha256
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
-from pursuant_runtime.encodings import decode_text
 from pursuant_runtime.errors import InputError
+from pursuant_runtime.ingest.encodings import decode_text
 
 if TYPE_CHECKING:
     from pursuant_grammar.diagnostics import Diagnostic, Span

@@ -20,13 +20,13 @@ import openpyxl
 import pyarrow
 import pyarrow.parquet
 
-from pursuant_runtime import schema
-from pursuant_runtime.decoding import Decoder, ReadOptions
 from pursuant_runtime.errors import InputError
-from pursuant_runtime.log import Log
-from pursuant_runtime.readers import read_facts
-from pursuant_runtime.readers.mapping import read_mapping
-from pursuant_runtime.schema import Field, Type
+from pursuant_runtime.ingest.decoding import Decoder, ReadOptions
+from pursuant_runtime.ingest.log import Log
+from pursuant_runtime.ingest.readers import read_facts
+from pursuant_runtime.ingest.readers.mapping import read_mapping
+from pursuant_runtime.values import schema
+from pursuant_runtime.values.schema import Field, Type
 
 MONEY = Type("money", "MYR")
 CELLS = {

@@ -5,12 +5,12 @@ from datetime import date
 from typing import cast
 
 from pursuant_grammar.diagnostics import Diagnostic, Span, did_you_mean
-from pursuant_runtime.calendars import Calendar
-from pursuant_runtime.decoding import Decoder
 from pursuant_runtime.errors import InputError
-from pursuant_runtime.periods import WEEKDAYS
-from pursuant_runtime.readers import read_table
-from pursuant_runtime.schema import DATE, Schema
+from pursuant_runtime.ingest.decoding import Decoder
+from pursuant_runtime.ingest.readers import read_table
+from pursuant_runtime.values.calendars import Calendar
+from pursuant_runtime.values.periods import WEEKDAYS
+from pursuant_runtime.values.schema import DATE, Schema
 
 ENTRIES = ("source", "first day", "last day", "weekend", "closed", "open", "disputed")
 

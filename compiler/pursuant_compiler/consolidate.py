@@ -6,8 +6,8 @@ from datetime import date
 
 from attrs import evolve
 
-from pursuant_compiler.amending.apply import Amender
-from pursuant_compiler.amending.order import day_of, is_draft, requested, schedule
+from pursuant_compiler.amend.apply import Amender
+from pursuant_compiler.amend.order import day_of, is_draft, requested, schedule
 from pursuant_compiler.provisions import BASE, History, Version, from_outline
 from pursuant_grammar.diagnostics import Diagnostic, Fault, Span
 from pursuant_grammar.tree import Amendment, File, Statement

@@ -8,9 +8,9 @@ from attrs import define, field
 from pursuant_compiler.calendar_files import read_calendar
 from pursuant_grammar.diagnostics import Diagnostic, Fault, did_you_mean
 from pursuant_grammar.tree import Node, Statement
-from pursuant_runtime.calendars import Calendar
-from pursuant_runtime.periods import UNITS
-from pursuant_runtime.schema import Currency
+from pursuant_runtime.values.calendars import Calendar
+from pursuant_runtime.values.periods import UNITS
+from pursuant_runtime.values.schema import Currency
 
 #: The newest version of the language that this compiler reads.
 LANGUAGE = 1

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
-from pursuant_compiler.amending.working import citations_in
+from pursuant_compiler.amend.working_copy import citations_in
+from pursuant_compiler.glossary import Glossary
 from pursuant_compiler.provisions import Version
 from pursuant_compiler.references import references_in
-from pursuant_compiler.terms import Glossary
 from pursuant_grammar.tree import Statement
 
 Through = Literal["wording", "logic", "term"]

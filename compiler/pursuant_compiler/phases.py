@@ -7,18 +7,18 @@ from functools import cached_property
 import networkx as nx
 from attrs import evolve
 
-from pursuant_compiler.checking.declarations import Vocabulary
-from pursuant_compiler.checking.identity import Identities
-from pursuant_compiler.checking.lowering import Lowered, lower
 from pursuant_compiler.consolidate import consolidate
 from pursuant_compiler.header import Header, read_header
 from pursuant_compiler.provisions import History
 from pursuant_compiler.timeline import position_of, version_on
+from pursuant_compiler.typecheck.declarations import Vocabulary
+from pursuant_compiler.typecheck.identity import Identities
+from pursuant_compiler.typecheck.lowering import Lowered, lower
 from pursuant_grammar.diagnostics import Diagnostic, Span
 from pursuant_grammar.parser import parse
 from pursuant_grammar.tree import File
-from pursuant_runtime.numbers import exactly
-from pursuant_runtime.program import Program
+from pursuant_runtime.program.nodes import Program
+from pursuant_runtime.values.numbers import exactly
 
 
 class Compilation:

@@ -16,7 +16,7 @@ from platformdirs import user_cache_dir
 
 from pursuant_grammar.citations import CITATION
 from pursuant_grammar.diagnostics import Fault, Span
-from pursuant_grammar.slips import hint_for, nearest_phrase
+from pursuant_grammar.hints import hint_for, nearest_phrase
 from pursuant_grammar.tree import ABSENT, Block, Line, Node, Statement
 
 #: The statements that take rows, and the rule that reads each row.

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pursuant.rulebook import Rulebook
-from pursuant_compiler.amending.order import is_draft, requested, rows
+from pursuant_compiler.amend.order import is_draft, requested, rows
 from pursuant_compiler.provisions import Version
 from pursuant_compiler.timeline import position_of
 from pursuant_grammar.tree import Amendment

@@ -14,9 +14,9 @@ from pursuant.rulebook import Engine, Events, Rulebook
 from pursuant_compiler.links import links_in
 from pursuant_compiler.provisions import Version
 from pursuant_compiler.timeline import live, position_of
-from pursuant_runtime.decoding.options import ReadOptions
 from pursuant_runtime.errors import InputError
-from pursuant_runtime.report import Report, VersionUsed
+from pursuant_runtime.ingest.decoding.options import ReadOptions
+from pursuant_runtime.results.report import Report, VersionUsed
 
 #: The kinds of change that can alter what a provision means.
 _OF_LOGIC = frozenset({"inserted", "deleted", "logic", "moved"})

@@ -13,8 +13,8 @@ from pursuant.reports import phrases, spreadsheet
 from pursuant.reports.documents import about, streamed_document
 from pursuant.reports.phrases import counted
 from pursuant.terminal import one_line, paint
-from pursuant_runtime.findings import Finding
-from pursuant_runtime.report import FORMAT_VERSION
+from pursuant_runtime.results.findings import Finding
+from pursuant_runtime.results.report import FORMAT_VERSION
 
 _COMPARED = ("status", "due", "amount")
 _COLUMNS = ["rule", "provision_id", "subject", "key", "changed", "file", "line"] + [

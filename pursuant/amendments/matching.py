@@ -8,7 +8,7 @@ from itertools import groupby
 from msgspec import Struct
 from msgspec.structs import replace
 
-from pursuant_runtime.findings import Finding, Place, citation_order
+from pursuant_runtime.results.findings import Finding, Place, citation_order
 
 
 class ChangedFinding(Struct, frozen=True):

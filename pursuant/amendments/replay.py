@@ -5,8 +5,8 @@ from os import PathLike
 from typing import Any
 
 from pursuant.rulebook import Events, NothingChecked, Rulebook
-from pursuant_runtime.log import input_files
-from pursuant_runtime.report import Report
+from pursuant_runtime.ingest.log import input_files
+from pursuant_runtime.results.report import Report
 
 
 def replay(

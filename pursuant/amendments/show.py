@@ -8,7 +8,7 @@ from attrs import frozen
 
 from pursuant.amendments.dependencies import logic_uses
 from pursuant.rulebook import Rulebook
-from pursuant_compiler.amending.order import day_of, rows
+from pursuant_compiler.amend.order import day_of, rows
 from pursuant_compiler.consolidate import consolidate
 from pursuant_compiler.links import Link, Through, links_in
 from pursuant_compiler.provisions import History, Provision, Version

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from pursuant.cli.judging import FILE, Run, limit_option, log_argument, output_option
+from pursuant.cli.log_options import FILE, LogOptions, limit_option, log_argument, output_option
 from pursuant.cli.options import dated_rulebook_argument, format_option
 from pursuant.cli.progress import progress_bar
 from pursuant.exit_statuses import UNUSABLE
@@ -17,8 +17,8 @@ from pursuant.reports.formats import FORMATS, render
 from pursuant.reports.output import check_destination, emit
 from pursuant.rulebook import Rulebook
 from pursuant.terminal import has_colour, one_line
-from pursuant_runtime.findings import STATUSES
-from pursuant_runtime.report import Report
+from pursuant_runtime.results.findings import STATUSES
+from pursuant_runtime.results.report import Report
 
 _CAN_FAIL = [status for status in STATUSES if status != "complied"]
 
@@ -63,7 +63,7 @@ def _failing(context: click.Context, parameter: click.Parameter, values: tuple[s
 def command(
     rulebook: Rulebook,
     events: tuple[str, ...],
-    run: Run,
+    run: LogOptions,
     everything: bool,
     explain: bool,
     rules: tuple[str, ...],

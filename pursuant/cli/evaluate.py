@@ -5,13 +5,13 @@ from typing import Any
 import click
 
 from pursuant.cli.options import engine_option, format_option, json_document, on_option, rulebook_argument
-from pursuant.cli.reading import fact_options
+from pursuant.cli.read_options import fact_options
 from pursuant.exit_statuses import UNDETERMINED
 from pursuant.reports.output import emit
 from pursuant.reports.phrases import explanation_lines
 from pursuant.rulebook import Engine, Rulebook
 from pursuant.terminal import one_line
-from pursuant_runtime.decoding import ReadOptions
+from pursuant_runtime.ingest.decoding import ReadOptions
 
 
 @click.command("eval")

@@ -2,7 +2,7 @@
 
 import click
 
-from pursuant.explaining import explain, explanations
+from pursuant.diagnostic_codes import explain, explanations
 
 
 @click.command()

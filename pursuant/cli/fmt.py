@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from pursuant.terminal import one_line, plain
-from pursuant_runtime.encodings import decode_text
+from pursuant_runtime.ingest.encodings import decode_text
 
 
 @click.command()

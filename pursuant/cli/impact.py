@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from pursuant.cli.judging import Run, limit_option, log_argument, output_option
+from pursuant.cli.log_options import LogOptions, limit_option, log_argument, output_option
 from pursuant.cli.options import format_option, rulebook_argument
 from pursuant.cli.progress import progress_bar
 from pursuant.exit_statuses import UNUSABLE
@@ -34,7 +34,7 @@ from pursuant.terminal import has_colour, one_line
 def command(
     rulebook: Rulebook,
     events: tuple[str, ...],
-    run: Run,
+    run: LogOptions,
     as_if_in_force: bool,
     explain: bool,
     fail_on: str,

@@ -9,7 +9,7 @@ import click
 import msgspec
 
 from pursuant.rulebook import ENGINES, Rulebook, load
-from pursuant_runtime.report import FORMAT_VERSION
+from pursuant_runtime.results.report import FORMAT_VERSION
 
 Command = Callable[..., None]
 

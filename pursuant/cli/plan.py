@@ -22,7 +22,7 @@ def command(rulebook: Rulebook, form: str) -> None:
       pursuant plan my-rules/
       pursuant plan my-rules/ --with my-draft --format json
     """
-    from pursuant.scaling.plans import plan, plan_as_text, summary_of
+    from pursuant.parallel.plans import plan, plan_as_text, summary_of
 
     found = plan(rulebook)
     if form == "text":

@@ -14,7 +14,7 @@ from pursuant.reports.sarif import sarif
 from pursuant.rulebook import Engine, Rulebook
 from pursuant.sources import Sources
 from pursuant.terminal import one_line
-from pursuant.testing.running import ExampleResult
+from pursuant.testing.runner import ExampleResult
 from pursuant.testing.suite import Coverage, ExampleReport, run_examples
 from pursuant_runtime.errors import InputError
 

@@ -12,9 +12,9 @@ from pursuant.formatting.layout import laid_out
 from pursuant.formatting.meaning import meaning_of, meaning_of_rulebook
 from pursuant.sources import MAX_FILE_BYTES, Sources, bundled, read_sources
 from pursuant_grammar.parser import parse
-from pursuant_runtime.encodings import decode_text
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.files import write_atomically
+from pursuant_runtime.ingest.encodings import decode_text
 
 _QUOTES_LOGIC = re.compile(r"\bin\s+logic\s+of\b|\brow\b.*[\"“]")
 _HEADER = re.compile(rb"^(?:\xef\xbb\xbf)?rulebook\s", re.MULTILINE)

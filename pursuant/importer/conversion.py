@@ -23,8 +23,8 @@ from pursuant.sources import Sources
 from pursuant_compiler.consolidate import consolidate
 from pursuant_grammar.diagnostics import Diagnostic, Span
 from pursuant_grammar.parser import parse
-from pursuant_runtime.encodings import decode_text
 from pursuant_runtime.errors import InputError
+from pursuant_runtime.ingest.encodings import decode_text
 
 
 @frozen

@@ -5,6 +5,7 @@ from collections import Counter
 from itertools import pairwise
 
 from pursuant.importer.citing import settle_citations
+from pursuant.importer.definitions import GLOSSARY, listed_term, meant_term, quoted_term, run_together_term
 from pursuant.importer.document import LAST_COLUMN, PLACEMENT, Document
 from pursuant.importer.editorial import without_editorial_marks
 from pursuant.importer.heads import Hierarchy
@@ -13,7 +14,6 @@ from pursuant.importer.paragraphs import begin, place
 from pursuant.importer.passages import DELETED, Passage, is_ended, is_prose, is_title, leads_in
 from pursuant.importer.pieces import Piece, pieces_of
 from pursuant.importer.provisions import ATTACHMENTS, PREAMBLE, Entry, give_citations
-from pursuant.importer.terms import GLOSSARY, listed_term, meant_term, quoted_term, run_together_term
 from pursuant_grammar.citations import DEFINITION, DIVISION_KEYWORDS
 
 #: A division under a keyword that the language lacks, such as PROTOCOL II.

@@ -2,13 +2,13 @@
 
 import re
 
+from pursuant.importer.definitions import quoted_term
 from pursuant.importer.document import MAX_LEVELS, PLACEMENT, Document, too_deep
 from pursuant.importer.labels import is_first
 from pursuant.importer.nesting import Item, nest
 from pursuant.importer.passages import DELETED, leads_in
 from pursuant.importer.pieces import Piece
 from pursuant.importer.provisions import Entry
-from pursuant.importer.terms import quoted_term
 from pursuant_grammar.citations import DEFINITION
 
 _LIKE_A_NUMBER = re.compile(

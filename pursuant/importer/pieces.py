@@ -5,11 +5,11 @@ from bisect import bisect_right
 
 from attrs import define, evolve, field
 
+from pursuant.importer.definitions import meant_term, quoted_term
 from pursuant.importer.document import PLACEMENT, Document
 from pursuant.importer.labels import Opener, is_first, opener, succeeds
 from pursuant.importer.openers import openers_of
 from pursuant.importer.passages import DELETED, Passage, dangles, has_verb, is_ended, is_prose, is_title
-from pursuant.importer.terms import meant_term, quoted_term
 
 _INLINE_LABEL = re.compile(
     r"(?:(?<=[:;.,—–])|(?<=:-))\s*(?:(?:and|or|and/or)\s+)?(\((\d{1,2}|[a-z]{1,4}|[A-Z])\)\s+)(?=\S)"

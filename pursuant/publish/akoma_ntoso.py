@@ -10,8 +10,8 @@ from pursuant.publish import wording
 from pursuant.publish.markup import render
 from pursuant.publish.pages import anchor, divides, number_of
 from pursuant.rulebook import Rulebook
+from pursuant_compiler.glossary import Glossary
 from pursuant_compiler.provisions import History, Provision, Version
-from pursuant_compiler.terms import Glossary
 from pursuant_compiler.timeline import position_of, version_on
 from pursuant_grammar.citations import DEFINITION
 

@@ -12,12 +12,12 @@ from pursuant.amendments.drafts import requested_versions, with_drafts, without_
 from pursuant.publish.pages import Page, anchor, pages_of
 from pursuant.publish.worked import Worked
 from pursuant.rulebook import Rulebook
+from pursuant_compiler.glossary import Glossary
 from pursuant_compiler.links import Link, links_in
 from pursuant_compiler.provisions import Provision, Version
 from pursuant_compiler.redline import Redline, redline
-from pursuant_compiler.terms import Glossary
 from pursuant_compiler.timeline import position_of
-from pursuant_runtime.program import VersionProgram
+from pursuant_runtime.program.nodes import VersionProgram
 
 
 class Edition:

@@ -15,13 +15,13 @@ from pursuant.publish.markup import listed, spoken
 from pursuant.publish.pages import Page, anchor, divides, is_numbered, number_of
 from pursuant.publish.pictures.neighbourhood import Neighbour
 from pursuant.publish.worked import Flow
-from pursuant_compiler.checking.literals import literal
 from pursuant_compiler.provisions import SCOPES, Provision
 from pursuant_compiler.redline import source_lines
 from pursuant_compiler.timeline import life_of
+from pursuant_compiler.typecheck.literals import literal
 from pursuant_grammar.citations import DEFINITION
 from pursuant_grammar.tree import Statement
-from pursuant_runtime.schema import AMOUNTS
+from pursuant_runtime.values.schema import AMOUNTS
 
 _CHANGES = {
     "inserted": "inserted", "deleted": "deleted", "renumbered": "renumbered", "moved": "moved",

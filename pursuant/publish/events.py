@@ -8,7 +8,7 @@ from urllib.parse import quote
 from markupsafe import Markup
 
 from pursuant.publish.editions import Book, Linker
-from pursuant_runtime.schema import DATE, TEXT, EventType, Field, Schema, Type
+from pursuant_runtime.values.schema import DATE, TEXT, EventType, Field, Schema, Type
 
 _DATE = r"\d{4}-\d\d-\d\d"
 _TIME = r"\d\d:\d\d(:\d\d(\.\d+)?)?"

@@ -11,11 +11,11 @@ from pursuant.publish import pictures, values
 from pursuant.publish.editions import Edition
 from pursuant.publish.markup import day, listed, spoken
 from pursuant.testing.expected_values import picked
-from pursuant.testing.running import ExampleResult
-from pursuant_compiler.checking.literals import as_data
+from pursuant.testing.runner import ExampleResult
+from pursuant_compiler.typecheck.literals import as_data
 from pursuant_grammar.tree import Node, Statement
-from pursuant_runtime.findings import Finding
-from pursuant_runtime.numbers import exactly
+from pursuant_runtime.results.findings import Finding
+from pursuant_runtime.values.numbers import exactly
 
 
 @frozen

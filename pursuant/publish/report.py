@@ -12,9 +12,9 @@ from pursuant.publish import wording
 from pursuant.publish.markup import day, render, spoken
 from pursuant.reports import phrases
 from pursuant.rulebook import Rulebook
-from pursuant_compiler.terms import Glossary
-from pursuant_runtime.findings import Finding, citation_order
-from pursuant_runtime.report import Report
+from pursuant_compiler.glossary import Glossary
+from pursuant_runtime.results.findings import Finding, citation_order
+from pursuant_runtime.results.report import Report
 
 if TYPE_CHECKING:
     from pursuant.amendments.impact import Impact

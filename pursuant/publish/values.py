@@ -9,10 +9,10 @@ from markupsafe import Markup
 
 from pursuant.publish.markup import day, spoken
 from pursuant.publish.wording import table
-from pursuant_runtime.presenting import as_text, digits
-from pursuant_runtime.schema import AMOUNTS, Schema, Type
-from pursuant_runtime.unknown import Unknown
-from pursuant_runtime.zones import local
+from pursuant_runtime.values.formatting import as_text, digits
+from pursuant_runtime.values.schema import AMOUNTS, Schema, Type
+from pursuant_runtime.values.unknown import Unknown
+from pursuant_runtime.values.zones import local
 
 
 def grouped(number: str) -> str:

@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 
 from markupsafe import Markup
 
+from pursuant_compiler.glossary import Glossary
 from pursuant_compiler.provisions import Provision, Version
 from pursuant_compiler.references import references_in
-from pursuant_compiler.terms import Glossary
 from pursuant_grammar.tree import Statement
 
 _RULED = re.compile(r"[|:\s-]*-{3}[|:\s-]*")

@@ -1,4 +1,4 @@
-"""Run a rulebook's examples, and keep the workings that the pictures draw."""
+"""Workings a rulebook's examples, and keep the workings that the pictures draw."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -9,15 +9,15 @@ from attrs import define, field, frozen
 
 from pursuant.rulebook import Rulebook
 from pursuant.testing.examples import examples_of
-from pursuant.testing.running import ExampleResult, Runner
+from pursuant.testing.runner import ExampleResult, Runner
 from pursuant_grammar.tree import Statement
 from pursuant_runtime import v1
-from pursuant_runtime.interpreter import Interpreter, Variables, interpret
-from pursuant_runtime.operations.choices import force
-from pursuant_runtime.program import Apply, Expression, VersionProgram
-from pursuant_runtime.schema import AMOUNTS, Type
-from pursuant_runtime.unknown import is_known
-from pursuant_runtime.world import World
+from pursuant_runtime.evaluation.interpreter import Interpreter, Variables, interpret
+from pursuant_runtime.evaluation.operations.choices import force
+from pursuant_runtime.evaluation.world import World
+from pursuant_runtime.program.nodes import Apply, Expression, VersionProgram
+from pursuant_runtime.values.schema import AMOUNTS, Type
+from pursuant_runtime.values.unknown import is_known
 
 
 @frozen
@@ -44,14 +44,14 @@ class Climb:
 
 
 @define
-class Run:
+class Workings:
     flows: list[Flow] = field(factory=list)
     climbs: list[Climb] = field(factory=list)
     entered: set[tuple[str, str]] = field(factory=set)  # by version and provision id
 
 
 class _Observer(Interpreter):
-    def __init__(self, version: VersionProgram, runs: list[Run]) -> None:
+    def __init__(self, version: VersionProgram, runs: list[Workings]) -> None:
         super().__init__(version)
         self.runs = runs
 
@@ -94,17 +94,17 @@ class Worked:
     """Every example of a rulebook, run once."""
 
     def __init__(self, rulebook: Rulebook) -> None:
-        runs: list[Run] = []
+        runs: list[Workings] = []
         validator = interpret(rulebook.program, "", partial(_Observer, runs=runs))
         runner = Runner(rulebook.history, rulebook.compilation.header, validator)
-        self._results: dict[tuple[str, int], tuple[ExampleResult, Run]] = {}
+        self._results: dict[tuple[str, int], tuple[ExampleResult, Workings]] = {}
         #: By provision id: how many passing examples expect a finding of it, and with what statuses.
         self.expecting: Counter[str] = Counter()
         self.statuses: dict[str, set[str]] = defaultdict(set)
         #: By provision id: how many passing examples run its logic.
         self.running: Counter[str] = Counter()
         for example in examples_of(rulebook.history):
-            runs.append(Run())
+            runs.append(Workings())
             result = runner.run(example)
             self._results[example.span.file, example.span.line] = result, runs[-1]
             if result.passed:
@@ -116,8 +116,8 @@ class Worked:
     def result(self, example: Statement) -> ExampleResult:
         return self._results[example.span.file, example.span.line][0]
 
-    def run(self, example: Statement) -> Run:
+    def run(self, example: Statement) -> Workings:
         return self._results[example.span.file, example.span.line][1]
 
-    def passing(self) -> Iterator[tuple[ExampleResult, Run]]:
+    def passing(self) -> Iterator[tuple[ExampleResult, Workings]]:
         return (each for each in self._results.values() if each[0].passed)

@@ -10,11 +10,11 @@ from pursuant.reports.baseline import read_baseline
 from pursuant.reports.text import report_as_text
 from pursuant.rulebook import Engine, Events, Rulebook, load
 from pursuant.terminal import plain
-from pursuant_runtime.checking import Moment
-from pursuant_runtime.decoding import ReadOptions
 from pursuant_runtime.errors import InputError, PursuantError
-from pursuant_runtime.findings import STATUSES
-from pursuant_runtime.report import Report
+from pursuant_runtime.ingest.decoding import ReadOptions
+from pursuant_runtime.monitor.check import Moment
+from pursuant_runtime.results.findings import STATUSES
+from pursuant_runtime.results.report import Report
 
 _CAN_FAIL = [status for status in STATUSES if status != "complied"]
 

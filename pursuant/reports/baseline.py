@@ -10,11 +10,11 @@ import msgspec
 from msgspec import Struct
 
 from pursuant.reports.documents import streamed_document
-from pursuant_runtime.encodings import decode_text
 from pursuant_runtime.errors import InputError
-from pursuant_runtime.findings import Finding, Status
-from pursuant_runtime.readers import InputFile
-from pursuant_runtime.report import FORMAT_VERSION, Report
+from pursuant_runtime.ingest.encodings import decode_text
+from pursuant_runtime.ingest.readers import InputFile
+from pursuant_runtime.results.findings import Finding, Status
+from pursuant_runtime.results.report import FORMAT_VERSION, Report
 
 Identity = tuple[str, str, str, str, str]
 

@@ -7,7 +7,7 @@ from typing import Any
 import msgspec
 
 from pursuant_runtime.errors import InputError
-from pursuant_runtime.report import FORMAT_VERSION, Report, Tally
+from pursuant_runtime.results.report import FORMAT_VERSION, Report, Tally
 
 _BATCH = 2000
 

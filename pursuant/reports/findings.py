@@ -7,8 +7,8 @@ from hashlib import sha256
 from pursuant.reports import phrases
 from pursuant.reports.baseline import identity
 from pursuant.reports.results import Location, Outcome, Result
-from pursuant_runtime.findings import Finding
-from pursuant_runtime.report import Report
+from pursuant_runtime.results.findings import Finding
+from pursuant_runtime.results.report import Report
 
 _OUTCOMES: dict[str, Outcome] = {"complied": "passed", "breached": "warning", "undetermined": "warning"}
 

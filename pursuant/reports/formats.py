@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from pursuant.reports import documents
 from pursuant.reports.selection import FAILING
 from pursuant.reports.text import LIKE_FINDINGS, report_as_text
-from pursuant_runtime.report import Report
+from pursuant_runtime.results.report import Report
 
 if TYPE_CHECKING:
     from pursuant.rulebook import Rulebook

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime
 
 from pursuant.terminal import one_line
-from pursuant_runtime.findings import Finding, Place, Step
-from pursuant_runtime.report import Report, Source, Tally
+from pursuant_runtime.results.findings import Finding, Place, Step
+from pursuant_runtime.results.report import Report, Source, Tally
 
 #: From the most pressing down.
 STATUS_ORDER = ("breached", "undetermined", "needs_judgement", "pending", "waived", "complied")

@@ -10,7 +10,7 @@ from urllib.parse import quote
 
 from pursuant.reports.documents import streamed_document
 from pursuant.reports.results import Location, Result
-from pursuant_runtime.report import FORMAT_VERSION
+from pursuant_runtime.results.report import FORMAT_VERSION
 
 SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 #: Only a result of the kind `fail` may have a level other than `none`.

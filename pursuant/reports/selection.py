@@ -9,9 +9,9 @@ from msgspec.structs import replace
 from pursuant.exit_statuses import CLEAN, FAILED, UNDETERMINED
 from pursuant.reports.baseline import Baseline
 from pursuant_runtime.errors import InputError
-from pursuant_runtime.findings import STATUSES, Finding
-from pursuant_runtime.report import Report
-from pursuant_runtime.selecting import Selection
+from pursuant_runtime.results.findings import STATUSES, Finding
+from pursuant_runtime.results.report import Report
+from pursuant_runtime.results.selection import Selection
 
 if TYPE_CHECKING:
     from pursuant.rulebook import Rulebook

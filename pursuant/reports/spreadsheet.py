@@ -8,8 +8,8 @@ from itertools import chain, islice
 
 from pursuant.reports.phrases import place_of
 from pursuant.terminal import plain
-from pursuant_runtime.findings import Finding
-from pursuant_runtime.report import Report
+from pursuant_runtime.results.findings import Finding
+from pursuant_runtime.results.report import Report
 
 COLUMNS = (
     "rule", "provision_id", "version", "subject", "key", "status", "at", "due", "message", "missing",

@@ -9,8 +9,8 @@ from textwrap import wrap
 from pursuant.reports import phrases
 from pursuant.reports.phrases import STATUS_ORDER, counted, when
 from pursuant.terminal import one_line, paint
-from pursuant_runtime.findings import Finding, Status, citation_order
-from pursuant_runtime.report import Report
+from pursuant_runtime.results.findings import Finding, Status, citation_order
+from pursuant_runtime.results.report import Report
 
 #: How many like findings are spelt out before the rest are summed up.
 LIKE_FINDINGS = 20

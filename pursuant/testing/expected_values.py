@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from typing import Any
 
-from pursuant_compiler.checking.compatibility import common
-from pursuant_compiler.checking.literals import as_data, literal
 from pursuant_compiler.header import Header
+from pursuant_compiler.typecheck.compatibility import common
+from pursuant_compiler.typecheck.literals import as_data, literal
 from pursuant_grammar.diagnostics import Fault
 from pursuant_grammar.tree import Node
-from pursuant_runtime.numbers import quotient
-from pursuant_runtime.presenting import as_text
-from pursuant_runtime.schema import AMOUNTS, NUMBERS, Schema, Type
-from pursuant_runtime.unknown import Unknown
+from pursuant_runtime.values.formatting import as_text
+from pursuant_runtime.values.numbers import quotient
+from pursuant_runtime.values.schema import AMOUNTS, NUMBERS, Schema, Type
+from pursuant_runtime.values.unknown import Unknown
 
 
 def picked(path: Node, value: Any, kind: Type, header: Header) -> tuple[Any, Type]:

@@ -7,12 +7,12 @@ from typing import Any
 
 from attrs import evolve, field, frozen
 
-from pursuant_runtime.interpreter import Interpreter, Variables
-from pursuant_runtime.periods import Period
-from pursuant_runtime.presenting import as_text
-from pursuant_runtime.program import Apply, Expression, Literal, Origin, Program, VersionProgram
-from pursuant_runtime.schema import AMOUNTS
-from pursuant_runtime.world import World
+from pursuant_runtime.evaluation.interpreter import Interpreter, Variables
+from pursuant_runtime.evaluation.world import World
+from pursuant_runtime.program.nodes import Apply, Expression, Literal, Origin, Program, VersionProgram
+from pursuant_runtime.values.formatting import as_text
+from pursuant_runtime.values.periods import Period
+from pursuant_runtime.values.schema import AMOUNTS
 
 _WORDS = {
     "<": "below", "<=": "at most", ">": "above", ">=": "at least", "==": "is", "!=": "is not",

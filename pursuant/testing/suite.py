@@ -8,9 +8,9 @@ from attrs import frozen
 from pursuant.rulebook import Engine, Rulebook
 from pursuant.testing.examples import Example, examples_of
 from pursuant.testing.mutation import Mutant, Mutated, Site, Watcher, mutants_of
-from pursuant.testing.running import ExampleResult, Runner
-from pursuant_runtime.interpreter import interpret
-from pursuant_runtime.numbers import exactly
+from pursuant.testing.runner import ExampleResult, Runner
+from pursuant_runtime.evaluation.interpreter import interpret
+from pursuant_runtime.values.numbers import exactly
 
 
 @frozen

@@ -28,3 +28,9 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 def write_atomically(path: Path, content: str | bytes) -> None:
     with replacing(path) as file:
         file.write(content.encode() if isinstance(content, str) else content)
+
+
+def no_scratch_space(error: OSError) -> InputError:
+    return InputError(
+        f"a temporary file cannot be written ({error.strerror})", "Set TMPDIR to a folder with more room."
+    )

@@ -8,13 +8,15 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from pursuant_runtime.calendars import Calendar
-from pursuant_runtime.checking import Moment, check_log, settings_for
-from pursuant_runtime.findings import Finding
-from pursuant_runtime.log import Log
-from pursuant_runtime.numbers import Ratio
-from pursuant_runtime.operations.amounts import absolute, divide, higher, is_multiple, lower, rounded
-from pursuant_runtime.operations.choices import (
+from pursuant_runtime.evaluation.operations.amounts import (
+    absolute,
+    divide,
+    higher,
+    is_multiple,
+    lower,
+    rounded,
+)
+from pursuant_runtime.evaluation.operations.choices import (
     Case,
     all_hold,
     any_holds,
@@ -35,7 +37,7 @@ from pursuant_runtime.operations.choices import (
     unknown,
     using,
 )
-from pursuant_runtime.operations.dates import (
+from pursuant_runtime.evaluation.operations.dates import (
     after,
     before,
     date_of,
@@ -61,7 +63,7 @@ from pursuant_runtime.operations.dates import (
     weekday_of,
     year_of,
 )
-from pursuant_runtime.operations.lists import (
+from pursuant_runtime.evaluation.operations.lists import (
     all_but_first,
     all_but_last,
     all_of,
@@ -89,26 +91,32 @@ from pursuant_runtime.operations.lists import (
     sum_of,
     where,
 )
-from pursuant_runtime.operations.sharing import Layer, shared, waterfall
-from pursuant_runtime.outcomes import Condition, Duty, Excepted, promptly, unless
-from pursuant_runtime.periods import Month, Period
-from pursuant_runtime.report import Source
-from pursuant_runtime.schema import Currency, EventType, Field, Schema, Type
-from pursuant_runtime.unknown import Unknown, negate
-from pursuant_runtime.validator import (
+from pursuant_runtime.evaluation.operations.shares import Layer, shared, waterfall
+from pursuant_runtime.evaluation.outcomes import Condition, Duty, Excepted, promptly, unless
+from pursuant_runtime.evaluation.validator import Logic, Validator
+from pursuant_runtime.evaluation.world import remembered
+from pursuant_runtime.ingest.log import Log
+from pursuant_runtime.monitor.check import Moment, check_log, settings_for
+from pursuant_runtime.program.declarations import (
     Calculation,
+    Calculator,
     Edition,
-    Logic,
     Performance,
     Requirement,
     Setting,
     Trigger,
-    Validator,
 )
-from pursuant_runtime.world import remembered
+from pursuant_runtime.results.findings import Finding
+from pursuant_runtime.results.report import Source
+from pursuant_runtime.values.calendars import Calendar
+from pursuant_runtime.values.numbers import Ratio
+from pursuant_runtime.values.periods import Month, Period
+from pursuant_runtime.values.schema import Currency, EventType, Field, Schema, Type
+from pursuant_runtime.values.unknown import Unknown, negate
 
 __all__ = [
     "Calculation",
+    "Calculator",
     "Calendar",
     "Case",
     "Condition",

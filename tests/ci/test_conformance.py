@@ -1,7 +1,7 @@
 import pytest
 
 from pursuant.rulebook import load
-from pursuant_runtime.decoding import ReadOptions
+from pursuant_runtime.ingest.decoding import ReadOptions
 from support import run
 
 pytestmark = pytest.mark.usefixtures("starter")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from pursuant.testing.running import Runner
+from pursuant.testing.runner import Runner
 from pursuant_compiler import phases
 
 pytest_plugins = ["pytester"]

@@ -4,8 +4,8 @@ from datetime import date, datetime
 
 from pursuant.reports.formats import render
 from pursuant.reports.selection import count_statuses
-from pursuant_runtime.findings import Finding, Place
-from pursuant_runtime.report import Input, Report, Source, Tally, VersionUsed
+from pursuant_runtime.results.findings import Finding, Place
+from pursuant_runtime.results.report import Input, Report, Source, Tally, VersionUsed
 from support import rulebook_of
 
 AT = datetime.fromisoformat("2016-02-11T00:00+08:00")

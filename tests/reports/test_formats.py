@@ -14,8 +14,8 @@ from pursuant.reports.output import emit
 from pursuant.reports.results import Location, Result
 from pursuant.reports.sarif import sarif
 from pursuant_runtime.errors import InputError
-from pursuant_runtime.findings import STATUSES, Step
-from pursuant_runtime.report import Tally, Unchecked
+from pursuant_runtime.results.findings import STATUSES, Step
+from pursuant_runtime.results.report import Tally, Unchecked
 from reports.made_up import AWKWARD, finding, report, written
 from support import SHARED, needs_shared
 

@@ -9,9 +9,9 @@ from pursuant_compiler.lint.acknowledgements import acknowledging, as_note, chec
 from pursuant_compiler.lint.against import Comparison
 from pursuant_compiler.lint.amended import check_amended
 from pursuant_compiler.lint.citations import check_numbers, check_references
+from pursuant_compiler.lint.definitions import check_undefined, check_unused
 from pursuant_compiler.lint.faults import Defect, Text
 from pursuant_compiler.lint.figures import check_figures
-from pursuant_compiler.lint.terms import check_undefined, check_unused
 from pursuant_compiler.phases import Compilation
 from pursuant_compiler.provisions import History, Version
 from pursuant_grammar.diagnostics import Diagnostic, Span

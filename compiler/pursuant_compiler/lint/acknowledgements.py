@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from attrs import evolve
 
 from pursuant_compiler.figures import figures_in
+from pursuant_compiler.glossary import key_of
 from pursuant_compiler.lint.faults import Defect, Text
-from pursuant_compiler.terms import key_of
 from pursuant_grammar.citations import bare
 from pursuant_grammar.diagnostics import Diagnostic, Span, did_you_mean
 from pursuant_grammar.tree import Statement

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from attrs import evolve
 
 from pursuant_compiler.figures import Figure
+from pursuant_compiler.glossary import key_of
 from pursuant_compiler.lint.faults import Defect, Text, listed
 from pursuant_compiler.lint.figures import Placed, agree, currencies_of, logic_figures, stated_in
 from pursuant_compiler.provisions import Provision
 from pursuant_compiler.references.labels import arabic, from_roman
-from pursuant_compiler.terms import key_of
 from pursuant_grammar.citations import DEFINITION
 from pursuant_grammar.diagnostics import Span
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from pursuant_compiler.glossary import key_of
 from pursuant_compiler.lint.faults import Defect, Text
 from pursuant_compiler.provisions import LOGIC, STATED_KINDS, Provision
-from pursuant_compiler.terms import key_of
 
 
 def check_amended(before: Text, after: Text) -> Iterator[Defect]:

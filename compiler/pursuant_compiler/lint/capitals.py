@@ -8,11 +8,11 @@ from functools import cache
 from attrs import frozen
 
 from pursuant_compiler.figures import MONTHS
+from pursuant_compiler.glossary import key_of
 from pursuant_compiler.lint.faults import Text
 from pursuant_compiler.provisions import Provision
 from pursuant_compiler.references.instruments import INSTRUMENT_NOUNS, instruments_of
-from pursuant_compiler.references.reading import KEYWORD
-from pursuant_compiler.terms import key_of
+from pursuant_compiler.references.scanner import KEYWORD
 from pursuant_grammar.diagnostics import Span
 
 DETERMINERS = frozenset({"a", "an", "the", "each", "any", "every", "no", "such", "its", "another", "all"})

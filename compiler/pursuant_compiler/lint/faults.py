@@ -7,10 +7,10 @@ from functools import cached_property
 from attrs import evolve, frozen
 
 from pursuant_compiler.figures import Figure, figures_in
+from pursuant_compiler.glossary import Glossary
 from pursuant_compiler.provisions import Change, Provision, Version
 from pursuant_compiler.references import Reference, references_in
 from pursuant_compiler.references.spans import spans_in
-from pursuant_compiler.terms import Glossary
 from pursuant_grammar.citations import KEYWORD
 from pursuant_grammar.diagnostics import Diagnostic, Span
 from pursuant_grammar.tree import Line, Statement, Wording

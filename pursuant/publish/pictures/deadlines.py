@@ -8,8 +8,8 @@ from markupsafe import Markup
 from pursuant.publish.markup import day
 from pursuant.publish.pictures.drawing import Drawing, figure
 from pursuant_compiler.figures import MONTHS
-from pursuant_runtime.calendars import Calendar, days_from
-from pursuant_runtime.periods import WEEKDAYS
+from pursuant_runtime.values.calendars import Calendar, days_from
+from pursuant_runtime.values.periods import WEEKDAYS
 
 _CELL = 44
 #: A longer strip keeps only the days near one that is marked.

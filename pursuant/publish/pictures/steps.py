@@ -10,8 +10,8 @@ from pursuant.publish.markup import shortened
 from pursuant.publish.pictures.drawing import CHARACTER, Drawing, figure, scaled
 from pursuant.publish.values import grouped, written
 from pursuant.publish.worked import Climb
-from pursuant_runtime.presenting import digits
-from pursuant_runtime.schema import Schema
+from pursuant_runtime.values.formatting import digits
+from pursuant_runtime.values.schema import Schema
 
 _WIDTH, _RISE = 660, 130
 

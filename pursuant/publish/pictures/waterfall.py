@@ -9,7 +9,7 @@ from pursuant.publish.markup import shortened, spoken
 from pursuant.publish.pictures.drawing import Drawing, figure, scaled
 from pursuant.publish.values import written
 from pursuant.publish.worked import Flow
-from pursuant_runtime.schema import Schema
+from pursuant_runtime.values.schema import Schema
 
 _CHARGES_SHOWN = 8
 

@@ -1,0 +1,285 @@
+"""Work out which key each rule's state depends on, and so how a log can be split.
+
+A rule with no state is judged wherever its event is read. One whose state all belongs to a single name
+goes to that name's part. Any other runs unsplit, and so does whatever depends on it.
+"""
+
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from pursuant_runtime.program.declarations import Requirement, Trigger
+from pursuant_runtime.program.nodes import (
+    EVENT,
+    PARTY,
+    Apply,
+    Change,
+    Check,
+    Expression,
+    FieldOf,
+    Literal,
+    Program,
+    Variable,
+    VersionProgram,
+    reached,
+)
+from pursuant_runtime.program.plan import CLOCK, SUBJECT, Node, Placement, Plan, fact_node
+
+
+class Key(NamedTuple):
+    """A name that some state belongs to: a field of an event, or the trigger's subject."""
+
+    event: str = ""
+    field: str = SUBJECT
+
+
+_OWN = Key()
+
+
+def plan(program: Program) -> Plan:
+    return _Planner(program).plan()
+
+
+def _literal(expression: Expression) -> str:
+    assert isinstance(expression, Literal)
+    return str(expression.value)
+
+
+def _owner(check: Check) -> Expression | None:
+    return dict(check.outcome.keywords).get("subject") if isinstance(check.outcome, Apply) else None
+
+
+class _Planner:
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self.schema = program.schema
+        self.requirements: dict[Node, Requirement] = {}  # as they last stood
+        self.triggers: dict[Node, list[Trigger]] = defaultdict(list)  # of every version
+        self.performed: dict[Node, set[str]] = defaultdict(set)  # by these events
+        self.keys: dict[Node, set[Key]] = defaultdict(set)
+        self.spanning: dict[Node, str] = {}  # with the reason
+        self.needs: dict[Node, dict[Node, None]] = defaultdict(dict)
+        self.wakes: dict[Node, dict[Node, None]] = defaultdict(dict)
+        self.followed: set[str] = set()
+        self.moved: set[str] = set()  # the requirements whose breach may be another subject's
+
+    def plan(self) -> Plan:
+        versions = self.program.versions
+        for version in versions:
+            self.followed.update(name for each in version.changes for name in each.setting.breaches)
+            for check in version.checks:
+                self.followed.update(check.requirement.trigger.breaches)
+                self.triggers["rule", check.requirement.id].append(check.requirement.trigger)
+        for version in versions:
+            for check in version.checks:
+                self._check(check, version)
+        for version in versions:
+            for change in version.changes:
+                self._change(change, version)
+        for event in self.schema.events.values():
+            if event.party:
+                self.wakes["event", event.name]["roster", event.party] = None
+        self._join_heirs()
+        for node, keys in self.keys.items():
+            self._settle(node, keys)
+        self._spread()
+        return self._assembled()
+
+    # ------------------------------------------------------------------ what each rule touches
+
+    def _follows(self, node: Node, cause: Node) -> None:
+        self.needs[node][cause] = self.wakes[cause][node] = None
+
+    def _check(self, check: Check, version: VersionProgram) -> None:
+        requirement = check.requirement
+        node: Node = ("rule", requirement.id)
+        trigger, performance, owner = requirement.trigger, requirement.performance, _owner(check)
+        self.requirements[node] = requirement
+        self._reads(node, trigger, check.logic, version)
+        if trigger.kind == "event":
+            self._follows(node, ("event", trigger.event))
+        else:
+            self._belongs_to(node, trigger, None)
+        for breach in trigger.breaches:
+            self._follows(node, ("rule", breach))
+        if trigger.kind in ("always", "lasted"):
+            self._follows(node, ("roster", trigger.party))
+        if trigger.kind == "every" and trigger.party:
+            self.needs[node]["roster", trigger.party] = None
+        if trigger.kind == "every" and not performance:
+            self.wakes[CLOCK][node] = None
+        if performance or requirement.id in self.followed or trigger.kind != "event":
+            self._belongs_to(node, trigger, owner)
+        if owner and self._key_of(owner, trigger) != _OWN:
+            self.moved.add(requirement.id)
+        if performance:
+            self._follows(node, ("event", performance.event))
+            self.performed[node].add(performance.event)
+            if performance.total and not requirement.forbids:
+                pool: Node = ("pool", f"{performance.event} {performance.total.name}")
+                self.needs[node][pool] = self.needs[pool][node] = None
+
+    def _change(self, change: Change, version: VersionProgram) -> None:
+        setting = change.setting
+        party = self.schema.events[setting.event].party if setting.event else setting.party
+        node = fact_node(party, setting.fact)
+        self.keys[node].add(_OWN)
+        trigger = Trigger("event" if setting.event else "breach", setting.event, party)
+        self._reads(node, trigger, [change.applies, change.value], version)
+        if setting.event:
+            self._follows(node, ("event", setting.event))
+        for breach in setting.breaches:
+            self._follows(node, ("rule", breach))
+            triggers = self.triggers["rule", breach]
+            if breach in self.moved or any(each.party != party or each.kind == "breach" for each in triggers):
+                # The breach may be the first that the log has to say of its party.
+                self._follows(("roster", party), node)
+
+    def _reads(
+        self, node: Node, trigger: Trigger, logic: Sequence[Expression], version: VersionProgram
+    ) -> None:
+        for part in reached(version.values, logic):
+            match part:
+                case FieldOf(record=Variable(name=record), name=fact) if record == PARTY and fact != "name":
+                    self._own_fact(node, trigger, fact)
+                case Apply(operation="previous", arguments=(_, named)):
+                    self._own_fact(node, trigger, _literal(named))
+                case FieldOf(record=Apply(operation="facts_of", arguments=(_, party, name)), name=fact):
+                    self.needs[node][fact_node(_literal(party), fact)] = None
+                    if trigger.kind == "event" and (key := self._key_of(name, trigger)):
+                        self.keys[node].add(key)
+                    else:
+                        self.spanning.setdefault(node, f"reads the `{fact}` of another {_literal(party)}")
+                case Apply(operation="every_party", arguments=(_, party)):
+                    self.needs[node]["roster", _literal(party)] = None
+                    self.spanning.setdefault(node, f"reads every {_literal(party)}")
+
+    def _own_fact(self, node: Node, trigger: Trigger, fact: str) -> None:
+        self.keys[node].add(_OWN)
+        # A duty that a transitional clause moves keeps the party of the older version's trigger.
+        for each in (trigger, *self.triggers.get(node, ())):
+            self.needs[node][fact_node(each.party, fact)] = None
+
+    def _belongs_to(self, node: Node, trigger: Trigger, owner: Expression | None) -> None:
+        """Note that a rule keeps state under a name: that of `owner`, or else its trigger's subject."""
+        key = _OWN if owner is None else self._key_of(owner, trigger)
+        fixed = self.schema.events[trigger.event].fixed_subject if trigger.event else trigger.subject
+        if isinstance(owner, Literal):
+            self.spanning.setdefault(node, f"always falls on {owner.value}")
+        elif key == _OWN and fixed:
+            self.spanning.setdefault(node, f"always falls on {fixed}")
+        elif key:
+            self.keys[node].add(key)
+        elif owner:
+            self.spanning.setdefault(node, f"passes from its subject to `{owner.text or 'another'}`")
+
+    def _key_of(self, name: Expression, trigger: Trigger) -> Key | None:
+        """None if the trigger does not simply state the name."""
+        match name:
+            case FieldOf(record=Variable(name=record), name="name") if record == PARTY:
+                return _OWN
+            case FieldOf(record=Variable(name=record), name=field) if record == EVENT and trigger.event:
+                return (
+                    _OWN if field == self.schema.events[trigger.event].subject else Key(trigger.event, field)
+                )
+        return None
+
+    # ------------------------------------------------------------------ where each one runs
+
+    def _join_heirs(self) -> None:
+        """A transitional clause may hand an open duty to any like duty that it covers."""
+        versions = self.program.versions
+        covered = {name for version in versions for name in version.edition.transitional}
+        alike: dict[tuple[object, ...], dict[Node, None]] = defaultdict(dict)
+        for each in (check.requirement for version in versions for check in version.checks):
+            if each.performance and each.lineage[0] in covered:
+                likeness = (each.trigger.kind, each.trigger.event, each.forbids, each.performance.event)
+                alike[likeness]["rule", each.id] = None
+        for first, *others in alike.values():
+            group: Node = ("heirs", f"{first[1]} {len(self.needs)}")
+            for node in (first, *others) if others else ():
+                self.needs[node][group] = self.needs[group][node] = None
+                if self.keys[node] != self.keys[first] and not self.spanning.keys() & {node, first}:
+                    self.spanning[node] = (
+                        f"has another key than {self._name(first)}, whose duties it may take over"
+                    )
+
+    def _settle(self, node: Node, keys: set[Key]) -> None:
+        """An event about a party goes to that party's part alone, since it changes the party."""
+        fields = sorted(keys - {_OWN})
+        if not fields:
+            return
+        events = {each.event for each in self.triggers.get(node, ())}
+        if len(keys) > 1 or events != {fields[0].event} or self.schema.events[fields[0].event].party:
+            names = dict.fromkeys(f"`{each.field}`" for each in fields)
+            own = ["its subject"] if _OWN in keys or len(names) == 1 else []
+            self.spanning.setdefault(node, f"spans {' and '.join([*own, *names])}")
+
+    def _spread(self) -> None:
+        """Whatever needs something unsplit is unsplit too."""
+        users: dict[Node, list[Node]] = defaultdict(list)
+        for node, needed in self.needs.items():
+            for each in needed:
+                users[each].append(node)
+        waiting = deque((node, self._name(node)) for node in self.spanning)
+        while waiting:
+            cause, source = waiting.popleft()
+            for node in users[cause]:
+                if node not in self.spanning:
+                    self.spanning[node] = _because(cause, source)
+                    waiting.append((node, self._name(node) if node[0] == "rule" else source))
+
+    def _name(self, node: Node) -> str:
+        if node in self.requirements:
+            return self.requirements[node].source.name
+        return f"a setting that {self.spanning[node]}"
+
+    def _assembled(self) -> Plan:
+        keyed = {node for node, keys in self.keys.items() if keys and node not in self.spanning}
+        fields = {node: key for node in keyed for key in self.keys[node] if key != _OWN}
+        routes: dict[str, set[str]] = defaultdict(set)
+        for node in keyed:
+            for event, field in self._routes(node, fields.get(node)):
+                routes[event].add(field)
+        return Plan(
+            [self._placement(node, node in keyed, fields.get(node)) for node in self.requirements],
+            frozenset(keyed),
+            frozenset(node for node in self.spanning if node[0] in ("rule", "fact")),
+            {event: tuple(sorted(names)) for event, names in routes.items()},
+            {node[1]: key.field for node, key in fields.items()},
+            {node: tuple(each) for node, each in self.needs.items()},
+            {node: tuple(each) for node, each in self.wakes.items()},
+        )
+
+    def _routes(self, node: Node, key: Key | None) -> Iterator[Key]:
+        """A trigger goes by the rule's key, and a performance by its own subject."""
+        if key:
+            yield key
+            yield from map(Key, self.performed[node])
+        else:
+            yield from (Key(name) for kind, name in self.needs[node] if kind == "event")
+
+    def _placement(self, node: Node, keyed: bool, key: Key | None) -> Placement:
+        requirement = self.requirements[node]
+        trigger, names = requirement.trigger, (requirement.id, requirement.rule, requirement.lineage[0])
+        if node in self.spanning:
+            return Placement(*names, "unsplit", None, self.spanning[node])
+        if not keyed:
+            return Placement(*names, "range", None, "reads only its own event")
+        subject = trigger.party or (self.schema.events[trigger.event].subject if trigger.event else "subject")
+        name = key.field if key else subject
+        return Placement(*names, "key", name, f"depends on one {name} at a time")
+
+
+def _because(cause: Node, source: str) -> str:
+    kind, name = cause
+    match kind:
+        case "pool":
+            return f"shares `{name.partition(' ')[0]}` payments with {source}"
+        case "heirs":
+            return f"may exchange open duties with {source} under a transitional clause"
+        case "fact":
+            return f"reads `{name.rpartition('.')[2]}`, which depends on {source}"
+        case "roster":
+            return f"depends on knowing each {name}, and a breach of {source} can name a new one"
+    return f"follows a breach of {source}"

@@ -1,0 +1,1 @@
+"""What a typed program is turned into."""

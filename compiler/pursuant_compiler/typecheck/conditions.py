@@ -1,0 +1,149 @@
+"""Comparisons, connectives and alternatives."""
+
+from collections.abc import Sequence
+
+from attrs import evolve
+
+from pursuant_compiler.typecheck import constructors
+from pursuant_compiler.typecheck.checker import Checker, Phrase, mismatch
+from pursuant_compiler.typecheck.clarity import refuse_bare_figure
+from pursuant_compiler.typecheck.compatibility import COLLECTIONS, ORDERED, common, remedy
+from pursuant_compiler.typecheck.constructors import all_hold, any_holds, apply, deferred, negate
+from pursuant_compiler.typecheck.scopes import Reach
+from pursuant_grammar.diagnostics import Fault
+from pursuant_grammar.tree import Node
+from pursuant_runtime.program.nodes import Expression, ListOf, Literal
+from pursuant_runtime.values.schema import BOOLEAN, NOTHING, PERCENTAGE, Type
+
+_OPERATORS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
+
+
+def one_type(nodes: Sequence[Node], expressions: Sequence[Expression]) -> Type:
+    """The type that some alternatives share."""
+    kind = NOTHING
+    for node, expression in zip(nodes, expressions, strict=True):
+        wider = common(kind, expression.type)
+        if wider is None:
+            raise mismatch(node, expression.type, str(kind), remedy(expression.type, kind))
+        kind = wider
+    if any(each.type == PERCENTAGE for each in expressions):
+        for node, expression in zip(nodes, expressions, strict=True):
+            refuse_bare_figure(node, expression, PERCENTAGE)
+    return kind
+
+
+def alike(
+    checker: Checker, nodes: Sequence[Node], reach: Reach, liked: Type | None = None
+) -> tuple[list[Expression], Type]:
+    """Check phrases that must have one type. The first tells how to read the names in the others."""
+    expressions: list[Expression] = []
+    for node in nodes:
+        expressions.append(
+            checker.infer(node, reach, liked or (expressions[0].type if expressions else None))
+        )
+    return expressions, one_type(nodes, expressions)
+
+
+def comparable(node: Node, left: Type, right: Type, ordering: bool) -> None:
+    kind = common(left, right)
+    if kind is None:
+        raise Fault("type-mismatch", f"This compares {left} with {right}", node.span, remedy(left, right))
+    if "nothing" in (left.kind, right.kind):
+        raise Fault("type-mismatch", "Nothing cannot be compared", node.span, "Use `is given` or `is empty`.")
+    if kind.kind == "period" and not kind.unit:
+        hint = "Count each from a date, and compare the dates."
+        raise Fault("type-mismatch", f"{left} and {right} have no fixed order", node.span, hint)
+    if kind.kind == "choice" and not set(left.choices) & set(right.choices):
+        raise Fault(
+            "type-mismatch", f"{left} is never {', '.join(right.choices)}", node.span, remedy(left, right)
+        )
+    if ordering and kind.kind not in ORDERED:
+        raise Fault("type-mismatch", f"{kind} has no order", node.span, "Compare it with `is`.")
+
+
+def comparison(checker: Checker, operator: str, left: Expression, right: Expression, at: Node) -> Expression:
+    comparable(at, left.type, right.type, ordering=operator not in ("==", "!="))
+    refuse_bare_figure(at, left, right.type)
+    refuse_bare_figure(at, right, left.type)
+    if left.type.kind in COLLECTIONS:
+        same = apply("same", BOOLEAN, left, right)
+        return same if operator == "==" else negate(same)
+    return evolve(apply(operator, BOOLEAN, left, right), origin=checker.origin(at))
+
+
+def compare(checker: Checker, node: Node, reach: Reach, liked: Type | None) -> Expression:
+    left = checker.infer(node.parts[0], reach)
+    right = checker.infer(node.parts[2], reach, left.type)
+    return comparison(checker, _OPERATORS[node.parts[1].kind], left, right, node.parts[1])
+
+
+def between(checker: Checker, node: Node, reach: Reach, liked: Type | None) -> Expression:
+    value, low, high = (checker.infer(part, reach) for part in node.parts)
+    tests = [
+        comparison(checker, ">=", value, low, node.parts[1]),
+        comparison(checker, "<=", value, high, node.parts[2]),
+    ]
+    if isinstance(low, Literal) and isinstance(high, Literal) and (low.value > high.value) is True:
+        hint = "Put the lower first. For hours that run past midnight: t at least 22:00 or t at most 06:00."
+        raise Fault("bad-literal", f"Nothing is between {low.text} and {high.text}", node.parts[1].span, hint)
+    return all_hold(tests)
+
+
+def membership(checker: Checker, value: Expression, node: Node, reach: Reach) -> Expression:
+    items = checker.infer(node, reach, Type("list", item=value.type))
+    if items.type.kind != "list":
+        raise mismatch(node, items.type, "a list", "Put the values in square brackets.")
+    if isinstance(items, ListOf) and node.kind == "list_of":
+        for part, item in zip(node.parts, items.items, strict=True):
+            comparable(part, value.type, item.type, ordering=False)
+            refuse_bare_figure(part, item, value.type)
+    else:
+        comparable(node, value.type, items.type.element, ordering=False)
+    return apply("is_in", BOOLEAN, value, items)
+
+
+def member(checker: Checker, node: Node, reach: Reach, liked: Type | None) -> Expression:
+    found = membership(checker, checker.infer(node.parts[0], reach), node.parts[1], reach)
+    return found if node.kind == "member" else negate(found)
+
+
+def given(checker: Checker, node: Node, reach: Reach, liked: Type | None) -> Expression:
+    found = apply("is_given", BOOLEAN, checker.infer(node.parts[0], reach))
+    return found if node.kind == "is_given" else negate(found)
+
+
+def connective(checker: Checker, node: Node, reach: Reach, liked: Type | None) -> Expression:
+    conditions = [checker.condition(part, reach) for part in node.parts]
+    if node.kind == "negate":
+        return negate(conditions[0])
+    return all_hold(conditions) if node.kind == "conjunction" else any_holds(conditions)
+
+
+def choose(checker: Checker, node: Node, reach: Reach, liked: Type | None) -> Expression:
+    conditions, values = [], []
+    while node.kind == "choose":
+        conditions.append(checker.condition(node.parts[0], reach))
+        values.append(node.parts[1])
+        node = node.parts[2]
+    (*chosen, otherwise), kind = alike(checker, [*values, node], reach, liked)
+    return constructors.choose(kind, list(zip(conditions, chosen, strict=True)), otherwise)
+
+
+def failing_which(checker: Checker, node: Node, reach: Reach, liked: Type | None) -> Expression:
+    (value, fallback), kind = alike(checker, node.parts, reach, liked)
+    return apply("failing_which", kind, value, deferred(fallback))
+
+
+PHRASES: dict[str, Phrase] = {
+    "compare": compare,
+    "between": between,
+    "member": member,
+    "not_member": member,
+    "is_given": given,
+    "not_given": given,
+    "conjunction": connective,
+    "disjunction": connective,
+    "negate": connective,
+    "choose": choose,
+    "failing_which": failing_which,
+}

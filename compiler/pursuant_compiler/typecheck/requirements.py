@@ -1,0 +1,258 @@
+"""`require`, `forbid`, `set` and `meets`."""
+
+from collections.abc import Sequence
+
+from msgspec.structs import replace
+
+from pursuant_compiler.typecheck.checker import Checker, Phrase, Placed, mismatch
+from pursuant_compiler.typecheck.compatibility import COLLECTIONS, NAMES, fits, remedy
+from pursuant_compiler.typecheck.constructors import YES, all_hold, any_holds, apply, function, needed, negate
+from pursuant_compiler.typecheck.declarations import AlreadyReported
+from pursuant_compiler.typecheck.duties import duty
+from pursuant_compiler.typecheck.exceptions import exceptions_to, scope_conditions, unless_excepted
+from pursuant_compiler.typecheck.names import on_behalf_of, parts_of
+from pursuant_compiler.typecheck.scopes import Reach, Scope, event_scope
+from pursuant_grammar.diagnostics import Fault
+from pursuant_grammar.tree import Node
+from pursuant_runtime.program.declarations import Requirement, Setting, Trigger
+from pursuant_runtime.program.nodes import (
+    APPLIES,
+    PARTY,
+    Apply,
+    Change,
+    Check,
+    Expression,
+    FieldOf,
+    ListOf,
+    Literal,
+    Sourced,
+    Variable,
+    reached,
+)
+from pursuant_runtime.results.report import Source
+from pursuant_runtime.values.schema import AMOUNTS, BOOLEAN, NOTHING, Field, Type
+from pursuant_runtime.values.unknown import left_out
+
+REQUIREMENTS = ("require", "forbid")
+_COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
+_MAX_FIGURES = 8
+
+
+def requirement_id(checker: Checker, placed: Placed) -> str:
+    siblings = [each for each in checker.placed[placed.provision.id] if each.node.kind in REQUIREMENTS]
+    return checker.requirement_ids[placed.provision.id][siblings.index(placed)]
+
+
+def is_duty(placed: Placed) -> bool:
+    return placed.node.parts[1].kind == "duty"
+
+
+def _trigger(placed: Placed) -> Trigger:
+    if placed.scope.spoilt:
+        raise AlreadyReported
+    if placed.scope.trigger is None:
+        hint = "Put `when EVENT` or `at all times, for each ...` before it."
+        raise Fault("no-scope", "Nothing says when this applies", placed.statement.span, hint)
+    return placed.scope.trigger
+
+
+def _holds(checker: Checker, placed: Placed, reach: Reach) -> Expression:
+    condition = checker.condition(placed.node.parts[0], reach)
+    return condition if placed.node.kind == "require" else negate(condition)
+
+
+def check(checker: Checker, placed: Placed) -> Check:
+    trigger, provision, version = _trigger(placed), placed.provision, checker.version
+    reach = placed.scope.for_rules()
+    conditions = scope_conditions(checker, placed, reach)
+    exceptions = exceptions_to(checker, placed, reach)
+    figures: dict[str, Expression] = {}
+    performance = watch = None
+    if is_duty(placed):
+        outcome, performance = duty(checker, placed, reach)
+    else:
+        holds = _holds(checker, placed, reach)
+        figures = _figures(holds)
+        shown = [function(ListOf(NOTHING, tuple(figures.values())))] if figures else []
+        owner = placed.node.parts[1]
+        owed = {"subject": checker.of_kind(owner.parts[0], reach, NAMES, "a name")} if owner else {}
+        if owed and trigger.kind == "always":
+            raise Fault(
+                "misplaced", "This is always the party's own duty", placed.node.parts[1].span, "Remove it."
+            )
+        outcome = apply("Condition", NOTHING, Variable(BOOLEAN, APPLIES), holds, *shown, **owed)
+    if trigger.kind == "always":
+        trigger = _watching(checker, trigger, outcome, [*conditions, *exceptions.values()])
+    elif trigger.kind == "lasted":
+        _, lasting, length = placed.scope.opening.parts
+        standing = Reach({name: each for name, each in reach.names.items() if name != "at"})
+        with checker.inside(placed.scope.holder):
+            period = checker.of_kind(length, standing, {"period"}, "a period")
+            watch = ListOf(NOTHING, (checker.condition(lasting, standing), period))
+        trigger = _watching(checker, trigger, watch, [])
+    lineage = [provision, *version.ancestors(provision)]
+    heading = version.heading(provision)
+    requirement = Requirement(
+        requirement_id(checker, placed),
+        provision.citation,
+        tuple(each.id for each in lineage),
+        Source(placed.statement.span.file, placed.statement.span.line, version.name(provision), heading),
+        placed.node.text.partition(" ")[2],
+        trigger,
+        placed.node.kind == "forbid",
+        tuple((name, each.type) for name, each in figures.items()),
+        performance,
+    )
+    return Check(
+        requirement, all_hold(conditions) if conditions else None, tuple(exceptions.items()), outcome, watch
+    )
+
+
+def _figures(holds: Expression) -> dict[str, Expression]:
+    """What a message should show: the two sides of a comparison, or else the facts that were read."""
+    while isinstance(holds, Apply) and holds.operation == "negate":
+        holds = holds.arguments[0]
+    if isinstance(holds, Apply) and holds.operation in _COMPARISONS:
+        shown = [each for each in holds.arguments if not isinstance(each, Literal)]
+    else:
+        shown = [each for each in holds.walk() if _is_direct(each)]
+    fit = [each for each in shown if each.text and each.type.kind not in COLLECTIONS]
+    return dict(list({each.text: each for each in fit}.items())[:_MAX_FIGURES])
+
+
+def _is_direct(expression: Expression) -> bool:
+    if not isinstance(expression, FieldOf):
+        return False
+    return isinstance(expression.record, Variable) and expression.record.name.startswith("$")
+
+
+def _named(expression: Apply) -> str:
+    """The party or parameter that an operation names, after the world."""
+    literal = expression.arguments[1]
+    assert isinstance(literal, Literal)
+    return str(literal.value)
+
+
+def _watching(
+    checker: Checker, trigger: Trigger, tested: Expression, others: Sequence[Expression]
+) -> Trigger:
+    """Note what a standing requirement reads, so that only a change to that has it judged again."""
+
+    def own_facts(expressions: Sequence[Expression]) -> dict[str, Type]:
+        parts = (part for each in expressions for part in each.walk() if isinstance(part, FieldOf))
+        return {
+            part.name: part.type
+            for part in parts
+            if isinstance(part.record, Variable) and part.record.name == PARTY
+        }
+
+    facts = {name: kind for name, kind in own_facts([tested]).items() if name != "name"}
+    amounts = [name for name, kind in facts.items() if (kind.item or kind).kind in AMOUNTS]
+    parameters, reads_others = set(), set()
+    for part in reached(checker.values, [tested, *others]):
+        if isinstance(part, Apply) and part.operation == "determined":
+            parameters.add(_named(part))
+        elif isinstance(part, Apply) and part.operation == "every_party":
+            reads_others.add((_named(part), "name"))
+        elif (
+            isinstance(part, FieldOf)
+            and isinstance(part.record, Apply)
+            and part.record.operation == "facts_of"
+        ):
+            reads_others.add((_named(part.record), part.name))
+    return replace(
+        trigger,
+        starts=tuple(sorted(amounts or facts)),
+        reads=tuple(sorted(own_facts([tested, *others]))),
+        reads_others=tuple(sorted(reads_others)),
+        parameters=tuple(sorted(parameters)),
+    )
+
+
+def change(checker: Checker, placed: Placed) -> Change:
+    trigger = _trigger(placed)
+    name, value, condition = placed.node.parts
+    if trigger.kind not in ("event", "breach"):
+        raise Fault(
+            "misplaced",
+            "Only an event or a breach sets a fact",
+            placed.statement.span,
+            "Put it under `when EVENT`.",
+        )
+    fact = checker.vocabulary.fact(trigger.party, name)
+    reach = placed.scope.for_rules()
+    conditions = scope_conditions(checker, placed, reach)
+    conditions += [checker.condition(condition, reach)] if condition else []
+    conditions += unless_excepted(checker, placed, reach)
+    setting = Setting(
+        trigger.event, fact.name, checker.version.name(placed.provision), trigger.party, trigger.breaches
+    )
+    return Change(
+        setting, all_hold(conditions), _new_value(checker, value, placed.scope, fact), placed.provision.id
+    )
+
+
+def declared_change(checker: Checker, event_name: str, setting: Node) -> Change:
+    event = checker.vocabulary.events[event_name]
+    name, value = setting.parts
+    fact = checker.vocabulary.fact(event.party, name)
+    scope = event_scope(event, checker.vocabulary)
+    return Change(Setting(event.name, fact.name), YES, _new_value(checker, value or name, scope, fact))
+
+
+def _new_value(checker: Checker, node: Node, scope: Scope, fact: Field) -> Expression:
+    """Only an optional fact can be known not to be given. Any other becomes unknown."""
+    value = checker.check(node, scope.for_rules(), fact.type)
+    required = any(each.name == node.text and not each.optional for each in scope.fields)
+    return value if fact.optional or required else needed(value)
+
+
+def meets(checker: Checker, node: Node, reach: Reach, liked: Type | None) -> Expression:
+    citation = node.parts[-1]
+    party = None
+    if node.kind == "party_meets":
+        party = checker.infer(node.parts[0], reach)
+        if party.type.kind not in ("party", "record"):
+            raise mismatch(node.parts[0], party.type, "a party or a record")
+        reach = Reach(parts_of(checker, party))
+    found = [each for each in checker.under(checker.cited(citation), *REQUIREMENTS) if not is_duty(each)]
+    # A rule's standing conditions say what someone must be; those on events, what it may do.
+    found = [each for each in found if _trigger(each).kind == "always"] or found
+    if not found:
+        hint = "Cite a provision that has a `require` or `forbid` without a deadline."
+        raise Fault("idle-override", f"{citation.text} sets no condition to meet", citation.span, hint)
+    met = all_hold([_met(checker, each, citation, reach) for each in found])
+    return on_behalf_of(party, met) if party and party.type.kind == "party" else met
+
+
+def _met(checker: Checker, placed: Placed, citation: Node, outer: Reach) -> Expression:
+    names: dict[str, Expression] = {}
+    clashing = {}
+    for field in placed.scope.fields:
+        supplied = outer.names.get(field.name)
+        if supplied and fits(supplied.type, field.type):
+            names[field.name] = supplied
+            continue
+        lacking = left_out(replace(field, never_negative=False))
+        names[field.name] = Literal(field.type, lacking if field.initial is None else field.initial)
+        if supplied:
+            clashing[field.name] = (supplied.type, field.type)
+    reach = placed.scope.reaching(names)
+    name = checker.version.name(placed.provision)
+    with (
+        checker.working_out(f"{name} ({placed.node.text})", placed.statement.span),
+        checker.inside(placed.provision),
+    ):
+        outside = [negate(each) for each in scope_conditions(checker, placed, reach)]
+        excepted = exceptions_to(checker, placed, reach).values()
+        holds = Sourced(BOOLEAN, placed.provision.id, _holds(checker, placed, reach), text=placed.node.text)
+    met = any_holds([*outside, *excepted, holds])
+    for part in met.walk():
+        if isinstance(part, Literal) and part.text in clashing:
+            given, wanted = clashing[part.text]
+            message = f"{name} needs `{part.text}` to be {wanted}, and here it is {given}"
+            raise Fault("type-mismatch", message, citation.span, remedy(given, wanted))
+    return met
+
+
+PHRASES: dict[str, Phrase] = {"meets": meets, "party_meets": meets}

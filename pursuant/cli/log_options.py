@@ -1,0 +1,73 @@
+"""The arguments and options of the commands that judge a log."""
+
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Any, TypedDict
+
+import click
+
+from pursuant.cli.options import Command, engine_option
+from pursuant.cli.read_options import reading_options
+from pursuant.reports.text import LIKE_FINDINGS
+from pursuant.rulebook import Engine
+from pursuant_runtime.ingest.decoding import ReadOptions
+
+FILE = click.Path(path_type=Path, dir_okay=False, readable=False)
+
+
+class LogOptions(TypedDict):
+    """The keywords that `Rulebook.check` and `impact` have in common."""
+
+    as_of: str | None
+    covers: list[str]
+    engine: Engine
+    options: ReadOptions
+    workers: int | None
+    scheduler: str | None
+
+
+def log_argument(command: Command) -> Command:
+    """Add EVENTS and the options on how they are read and judged. Passes `events`, and the rest as `run`."""
+
+    @click.argument("events", nargs=-1, required=True)
+    @click.option(
+        "--as-of",
+        metavar="TIME",
+        help="Judge at this time, or at the end of this day.  [default: the last event's]",
+    )
+    @click.option(
+        "--covers", multiple=True, metavar="TYPE", help="The log would hold any event of this type."
+    )
+    @click.option(
+        "--workers",
+        type=click.IntRange(1),
+        metavar="N",
+        help="Share the work between this many processes.  [default: 1, or all of a cluster]",
+    )
+    @click.option(
+        "--scheduler", metavar="ADDRESS", help="LogOptions on this Dask cluster, such as tcp://HOST:8786."
+    )
+    @engine_option
+    @reading_options
+    @wraps(command)
+    def gathering(**others: Any) -> None:
+        run = {name: others.pop(name) for name in LogOptions.__annotations__}
+        run["covers"] = [name for each in run["covers"] for name in each.split(",")]
+        command(run=run, **others)
+
+    return gathering
+
+
+output_option = click.option("-o", "--output", type=FILE, help="Write the report to this file.")
+
+
+def limit_option(what: str) -> Callable[[Command], Command]:
+    return click.option(
+        "--limit",
+        type=click.IntRange(0),
+        default=LIKE_FINDINGS,
+        metavar="N",
+        show_default=True,
+        help=f"How many {what} the text spells out; 0 for all.",
+    )

@@ -1,6 +1,0 @@
-"""From records as people write them to typed events and facts."""
-
-from pursuant_runtime.decoding.decoder import Decoder
-from pursuant_runtime.decoding.options import ReadOptions, Renaming
-
-__all__ = ["Decoder", "ReadOptions", "Renaming"]

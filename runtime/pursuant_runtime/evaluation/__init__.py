@@ -1,0 +1,1 @@
+"""Work out what a provision says of one case: the operations, the interpreter and its traces."""

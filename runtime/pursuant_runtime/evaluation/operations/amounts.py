@@ -1,0 +1,76 @@
+"""Arithmetic beyond Python's operators."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from pursuant_runtime.errors import InputError
+from pursuant_runtime.evaluation.operations.choices import FAILURES, strict
+from pursuant_runtime.values.formatting import digits
+from pursuant_runtime.values.numbers import quotient, to_step
+from pursuant_runtime.values.unknown import Unknown, between, blend, bounds
+
+
+def rising(function: Callable[[Any], Any], value: Any) -> Any:
+    """Apply a function that never decreases, and so carries an unknown's bounds with it."""
+    if type(value) is not Unknown:
+        return function(value)
+    ends, failures = [], []
+    for bound in bounds(value):
+        try:
+            ends.append(None if bound is None else function(bound))
+        except FAILURES as failure:
+            # The value may well be in range though a bound is not.
+            ends.append(None)
+            failures.append(failure)
+    if len(failures) == 2:
+        raise failures[0]
+    return between(ends[0], ends[1], value)
+
+
+def divide(dividend: Any, divisor: Any) -> Any:
+    """A share of nothing has no answer, so it is unknown, and not an error that stops every other check."""
+    if type(divisor) is Unknown:
+        return blend(dividend, divisor)
+    if divisor == 0:
+        return blend(dividend, Unknown(["a divisor other than zero"]))
+    return dividend * quotient(1, divisor) if type(dividend) is Unknown else quotient(dividend, divisor)
+
+
+def higher(*values: Any) -> Any:
+    if Unknown not in map(type, values):
+        return max(values)
+    lows, highs = zip(*map(bounds, values), strict=True)
+    low = max((each for each in lows if each is not None), default=None)
+    return between(low, None if any(each is None for each in highs) else max(highs), *values)
+
+
+def lower(*values: Any) -> Any:
+    if Unknown not in map(type, values):
+        return min(values)
+    lows, highs = zip(*map(bounds, values), strict=True)
+    high = min((each for each in highs if each is not None), default=None)
+    return between(None if any(each is None for each in lows) else min(lows), high, *values)
+
+
+def absolute(value: Any) -> Any:
+    return blend(value, low=0) if type(value) is Unknown else abs(value)
+
+
+def rounded(value: Any, step: Any, rounding: str) -> Any:
+    if type(step) is Unknown:
+        return blend(value, step)
+    if step <= 0:
+        raise InputError(f"cannot round to a step of {digits(step)}", "A step is more than zero.")
+    return rising(lambda known: to_step(known, step, rounding), value)
+
+
+@strict
+def is_multiple(value: Any, step: Any) -> bool:
+    return bool(value == 0 if step == 0 else Fraction(value) % Fraction(step) == 0)
+
+
+def whole(number: Any, what: str) -> int:
+    if number != int(number):
+        raise InputError(f"{what} must be a whole number, and is {digits(number)}", "Round it in the rule.")
+    return int(number)

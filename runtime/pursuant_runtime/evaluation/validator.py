@@ -1,0 +1,183 @@
+"""A rulebook that is ready to run. Each engine builds one; the monitor cannot tell them apart."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Mapping
+from copy import copy
+from datetime import date, time
+from functools import cache
+from operator import itemgetter
+from typing import Any, ClassVar, TypeVar
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from pursuant_runtime.errors import InputError
+from pursuant_runtime.evaluation.outcomes import Outcome
+from pursuant_runtime.evaluation.world import Record, World
+from pursuant_runtime.program.declarations import Calculation, Calculator, Edition, Requirement, Setting
+from pursuant_runtime.values.calendars import Calendar
+from pursuant_runtime.values.schema import Schema
+
+#: Called with the trigger's fields, the facts of its party, and the world.
+Rule = Callable[[Record, Record, World], Any]
+Judge = Callable[[Record, Record, World], Outcome]
+Marks = Callable[[World, date], list[time]]
+#: Takes the facts of an event's party and a row. Gives a duty's deadline, key, amount and subject, or False
+#: if the requirement does not apply, or None if there is more to say.
+Terms = Callable[[Record, Any], Any]
+#: Gives True if a party plainly meets a requirement that holds at all times.
+StandingScreen = Callable[[Record, World], Any]
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+class Screen(Struct, frozen=True):
+    """A quick test of one requirement on many events: see `monitoring.screening`."""
+
+    CLOCK: ClassVar[str] = "time of day"
+
+    run: Callable[[World, date, Iterable[tuple[Any, ...]]], tuple[int, list[int]]]
+    columns: tuple[str, ...]  # the fields in each row, after its number
+    parameters: tuple[str, ...]
+    names_others: bool  # whether the requirement has `from`
+    #: All that it compares the time of day with on a day, if it does nothing else with it.
+    marks: Marks | None
+    repeatable: bool  # whether a finding says the same of any two events of a day that have like columns
+
+
+class QuickTerms(Struct, frozen=True):
+    """A duty's terms, for many events of one day: see `monitoring.runs`."""
+
+    prepare: Callable[[World, date], Terms]
+    columns: tuple[str, ...]  # the fields in each row
+    parameters: tuple[str, ...]
+
+
+class Logic:
+    """The executable provisions of one version."""
+
+    def __init__(self, citations: Mapping[str, str], calculators: Iterable[Calculator] = ()) -> None:
+        self.calculators = tuple(calculators)
+        self.citations = citations  # the id of every provision that is not deleted
+        self.requirements: list[tuple[Requirement, Judge]] = []
+        self.watches: dict[str, Rule] = {}  # for a `lasted` trigger: whether it holds, and for how long
+        self.settings: list[tuple[Setting, Rule]] = []  # each gives whether it applies, and the value
+        self.calculations: dict[str, tuple[Calculation, Callable[..., Any]]] = {}
+        self.screens: dict[str, dict[str, Screen]] = {}  # by event, then requirement
+        self.terms: dict[str, QuickTerms] = {}  # by requirement
+        self.standing_screens: dict[str, StandingScreen] = {}  # by requirement
+
+    def standing_screen(self, requirement: str) -> Callable[[F], F]:
+        def register(is_met: F) -> F:
+            self.standing_screens[requirement] = is_met
+            return is_met
+
+        return register
+
+    def quick_terms(
+        self, requirement: str, *columns: str, parameters: tuple[str, ...] = ()
+    ) -> Callable[[F], F]:
+        def register(prepare: F) -> F:
+            self.terms[requirement] = QuickTerms(prepare, columns, parameters)
+            return prepare
+
+        return register
+
+    def screen(
+        self,
+        event: str,
+        requirement: str,
+        *columns: str,
+        parameters: tuple[str, ...] = (),
+        names_others: bool = False,
+        marks: Marks | None = None,
+        repeatable: bool = False,
+    ) -> Callable[[F], F]:
+        def register(run: F) -> F:
+            screens = self.screens.setdefault(event, {})
+            screens[requirement] = Screen(run, columns, parameters, names_others, marks, repeatable)
+            return run
+
+        return register
+
+    def requirement(self, requirement: Requirement, watch: Rule | None = None) -> Callable[[F], F]:
+        def register(judge: F) -> F:
+            self.requirements.append((requirement, judge))
+            if watch:
+                self.watches[requirement.id] = watch
+            return judge
+
+        return register
+
+    def setting(self, setting: Setting) -> Callable[[F], F]:
+        def register(rule: F) -> F:
+            self.settings.append((setting, rule))
+            return rule
+
+        return register
+
+    def calculation(self, calculation: Calculation) -> Callable[[F], F]:
+        def register(compute: F) -> F:
+            self.calculations[calculation.name] = (calculation, compute)
+            return compute
+
+        return register
+
+
+class Validator:
+    def __init__(
+        self,
+        name: str,
+        notice: str,
+        sha256: str,
+        schema: Schema,
+        calendars: Mapping[str, Calendar],
+        versions: Mapping[Edition, Callable[[], Logic]],
+    ) -> None:
+        """`versions` is oldest first. A version's logic is built when it is first needed."""
+        self.name = name
+        self.notice = notice
+        self.sha256 = sha256
+        self.schema = schema
+        self.calendars = calendars
+        self.editions = list(versions)
+        self._logic = {edition.id: cache(build) for edition, build in versions.items()}
+        self._timeline = _timeline(self.editions)
+        #: Whether to take the shortcuts of `batches` and `monitoring`. The interpreter, being the
+        #: definition, does not.
+        self.batched = True
+
+    def logic(self, edition: Edition) -> Logic:
+        return self._logic[edition.id]()
+
+    def until(self, version: str) -> "Validator":
+        """The same rulebook as it was before any later version."""
+        earlier = copy(self)
+        earlier.editions = self.editions[: [each.id for each in self.editions].index(version) + 1]
+        earlier._timeline = _timeline(earlier.editions)
+        return earlier
+
+    def timeline(self) -> list[tuple[date, Edition]]:
+        """The versions that are ever in force, each with its first day.
+
+        A draft without a date takes the place of the version before it, and so does the later of two
+        versions of one day.
+        """
+        return list(self._timeline)
+
+    def in_force(self, day: date | None) -> Edition:
+        """The version in force on a day, or the latest."""
+        timeline = self._timeline
+        if day is not None and day < timeline[0][0]:
+            cause = f"{day} is before the first version of {self.name}, in force from {timeline[0][0]}"
+            raise InputError(cause, "Correct the date, or use a rulebook that covers it.")
+        return timeline[bisect_right(timeline, day or date.max, key=itemgetter(0)) - 1][1]
+
+
+def _timeline(editions: Iterable[Edition]) -> list[tuple[date, Edition]]:
+    starts: dict[date, Edition] = {}
+    day = date.min
+    for edition in editions:
+        day = max(edition.effective or day, day)
+        moved = starts[day].transitional if day in starts else ()
+        starts[day] = replace(edition, transitional=moved + edition.transitional)
+    return list(starts.items())

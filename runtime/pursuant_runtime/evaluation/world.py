@@ -1,0 +1,112 @@
+"""What a provision can see besides its own event: facts, determinations and calendars."""
+
+from collections.abc import Callable, Mapping
+from datetime import UTC, date, datetime
+from functools import wraps
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from pursuant_runtime.results.findings import Step
+from pursuant_runtime.values.calendars import Calendar
+from pursuant_runtime.values.schema import Schema
+from pursuant_runtime.values.unknown import Unknown, blend, left_out
+from pursuant_runtime.values.zones import end_of, shown, start_of, steady_offset
+
+Record = dict[str, Any]
+
+_MAX_SHIFTS = 10_000
+
+
+class World:
+    def __init__(self, schema: Schema, calendars: Mapping[str, Calendar], explain: bool = False) -> None:
+        self.schema = schema
+        self.zone = ZoneInfo(schema.zone)
+        self.calendars = calendars
+        #: By kind and name. A record is replaced and never changed, so an open duty can keep one.
+        self.parties: dict[str, dict[str, Record]] = {party: {} for party in schema.parties}
+        #: By parameter, then by subject; the empty subject is everyone.
+        self.determinations: dict[str, dict[str, Any]] = {}
+        self.subject = ""
+        self.previous: Record = {}  # the subject's facts before the event in hand
+        self.memo: dict[tuple[Any, ...], tuple[Any, Any]] = {}
+        self.steps: list[Step] | None = [] if explain else None
+        #: Counts the determinations, so that what rests on them can be seen to be stale.
+        self.revision = 0
+        self._today, self._dawn = date.min, datetime.max.replace(tzinfo=UTC)
+        self._dusk = self._dawn
+        self._shifts: dict[tuple[str, date, int], date] = {}
+        self._blank = {
+            party: {fact.name: left_out(fact) if fact.initial is None else fact.initial for fact in facts}
+            for party, facts in schema.parties.items()
+        }
+
+    def turn_to(self, subject: str) -> None:
+        """Start on another subject, or on the same one after something has changed."""
+        self.subject = subject
+        if self.memo:
+            self.memo = {}
+
+    def facts(self, party: str, name: Any) -> Any:
+        if type(name) is Unknown:
+            return blend(name)
+        return self.parties[party].get(name) or {**self._blank[party], "name": name}
+
+    def determine(self, parameter: str, subject: str, value: Any) -> None:
+        """A determination for everyone leaves those made for one subject in place."""
+        self.determinations.setdefault(parameter, {})[subject] = value
+        self.revision += 1
+
+    def is_determined_by_subject(self, parameter: str) -> bool:
+        made = self.determinations.get(parameter, ())
+        return len(made) > ("" in made)
+
+    def day_of(self, instant: datetime) -> date:
+        if self._dawn <= instant < self._dusk:
+            return self._today
+        try:
+            return instant.astimezone(self.zone).date()
+        except OverflowError:
+            return instant.date()  # the first or last day that can be written
+
+    def local(self, instant: datetime) -> datetime:
+        """As `zones.shown`."""
+        if instant.tzinfo is self._dawn.tzinfo and self._dawn <= instant < self._dusk:
+            return instant
+        return shown(instant, self.zone)
+
+    def dawns(self, day: date) -> None:
+        """Say which day the log has reached. It only makes `day_of` and `local` quicker."""
+        if steady_offset(day, self.zone) is not None:
+            self._today, self._dawn, self._dusk = day, start_of(day, self.zone), end_of(day, self.zone)
+
+    def open_day_after(self, term: str, day: date, count: int) -> date:
+        end = self._shifts.get((term, day, count))
+        if end is None:
+            if len(self._shifts) >= _MAX_SHIFTS:
+                self._shifts.clear()
+            end = self._shifts[term, day, count] = self.calendars[term].shift(day, count)
+        if self.steps is not None:
+            self.note_days(self.calendars[term], day, end)
+        return end
+
+    def note(self, text: str, provision: str | None = None) -> None:
+        if self.steps is not None:
+            self.steps.append(Step(text, provision=provision))
+
+    def note_days(self, calendar: Calendar, start: date, end: date) -> None:
+        if self.steps is not None:
+            self.steps += [Step(remark) for remark in calendar.remarks(start, end)]
+
+
+def remembered(calculation: Callable[..., Any]) -> Callable[..., Any]:
+    """Work a value out once for each set of inputs, however often a provision uses it."""
+
+    @wraps(calculation)
+    def remembering(world: World, *inputs: Any) -> Any:
+        key = (calculation, world.subject, *map(id, inputs))
+        if key not in world.memo:
+            # Keeping the inputs alive keeps their ids from being used again.
+            world.memo[key] = (calculation(world, *inputs), inputs)
+        return world.memo[key][0]
+
+    return remembering

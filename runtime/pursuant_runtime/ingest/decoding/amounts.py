@@ -1,0 +1,207 @@
+"""Read numbers, percentages, money and quantities, exactly."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+from pursuant_runtime.errors import InputError
+from pursuant_runtime.ingest.decoding.conventions import Conventions
+from pursuant_runtime.ingest.decoding.options import Percentages
+from pursuant_runtime.ingest.names import quoted, squashed
+from pursuant_runtime.ingest.readers.rows import CellNumber
+from pursuant_runtime.limits import MAX_DIGITS
+from pursuant_runtime.values.numbers import EXACT, Number, quotient, simplest
+from pursuant_runtime.values.schema import Currency
+
+#: Signs that need no `written` in the header.
+_SIGNS = {"EUR": "€", "GBP": "£"}
+#: What no convention reads in another way, which is nearly every number.
+_PLAIN = re.compile(r"-?[0-9]{1,18}(\.(?:[0-9]{1,2}|[0-9]{4,18}))?").fullmatch
+# The other patterns are compiled on first use, as most runs never need them.
+_AMOUNT = (
+    r"(?P<sign>[-+]?) ?(?P<before>[^-+0-9.,]*?) ?(?P<inner>[-+]?)"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)(?:[eE](?P<power>[-+]?[0-9]+))?(?:/(?P<under>[0-9]+))?"
+    r" ?(?P<after>[^-+0-9.,][^0-9]*?)??(?P<last>-?)"
+)
+#: Thousands, or the lakhs and crores of South Asia.
+_GROUPED = (
+    r"[0-9]*|[1-9][0-9]{0,2}(?P<gap>[%s' ])(?:[0-9]{3}(?P=gap))*[0-9]{3}|[1-9][0-9]?(?:%s[0-9]{2})+%s[0-9]{3}"
+)
+_WRITTEN = {
+    mark: rf"(?P<whole>{_GROUPED % (gap, gap, gap)})(?:{sign}(?P<part>[0-9]+))?"
+    for mark, sign, gap in (("point", r"\.", ","), ("comma", ",", r"\."))
+}
+_LOOKALIKES = str.maketrans("\u2212\u2013\u2019\u066b\u066c\u066a", "--'.'%", "\u200e\u200f\u061c\u200b")
+_LONGEST = 200
+_TOO_LARGE = 10**MAX_DIGITS
+
+
+def tidy(text: str) -> str:
+    """With ASCII digits, signs and single spaces."""
+    if not text.isascii():
+        text = "".join(_ascii_form(each) for each in text.translate(_LOOKALIKES))
+    return " ".join(text.split())
+
+
+def _ascii_form(character: str) -> str:
+    if character.isdecimal():
+        return str(int(character))
+    # Only the full-width forms: NFKC would also turn a footnote's raised 2 into a digit.
+    return unicodedata.normalize("NFKC", character) if "\uff01" <= character <= "\uff5e" else character
+
+
+def _too_many_digits(raw: object) -> InputError:
+    return InputError(f"{quoted(raw)} is over the limit of {MAX_DIGITS} digits", "Round it.")
+
+
+def _not_a_number(raw: object) -> InputError:
+    return InputError(
+        f"{quoted(raw)} is not a number",
+        "Write it like 1200.50. If it means that nothing is given, leave it empty or name it with --blank.",
+    )
+
+
+def _checked(number: Decimal, raw: object) -> Decimal:
+    _, digits, exponent = number.as_tuple()
+    if not isinstance(exponent, int):
+        raise _not_a_number(raw)
+    if max(len(digits) + max(exponent, 0), -exponent) > MAX_DIGITS:
+        raise _too_many_digits(raw)
+    if exponent > 0:
+        return Decimal(int(number))
+    return number if number else number.copy_abs()
+
+
+def labelled(raw: object, conventions: Conventions, own: Sequence[str] = ()) -> tuple[Number, str]:
+    """A number and the currency, unit or percent sign beside it.
+
+    A value with one of the `own` labels before it is written as a rulebook would write it.
+    """
+    if isinstance(raw, str):
+        if plain := _PLAIN(raw):
+            if plain[1]:
+                conventions.decimal_mark.show("point", raw)
+            number = Decimal(raw)
+            return number or number.copy_abs(), ""
+        return _from_text(raw, conventions, own)
+    if isinstance(raw, Decimal | float):
+        return _checked(Decimal(str(raw) if isinstance(raw, float) else raw), raw), ""
+    if isinstance(raw, bool) or not isinstance(raw, int | Fraction):
+        raise _not_a_number(raw)
+    if max(abs(raw.numerator), raw.denominator) >= _TOO_LARGE:
+        raise _too_many_digits(raw)
+    return Decimal(raw) if isinstance(raw, int) else simplest(raw), ""
+
+
+def _from_text(raw: str, conventions: Conventions, own: Sequence[str]) -> tuple[Number, str]:
+    if len(raw) > _LONGEST:
+        raise _too_many_digits(raw) if sum(map(str.isdecimal, raw)) > MAX_DIGITS else _not_a_number(raw)
+    text = tidy(raw)
+    # Accountants write a negative amount as (RM 5) or RM (5).
+    if brackets := re.fullmatch(r"([^()0-9]*)\(([^()]+)\)([^()0-9]*)", text):
+        text = "-" + "".join(brackets.groups()).strip()
+    found = re.fullmatch(_AMOUNT, text)
+    if not found or (found["before"] and found["after"]):
+        raise _not_a_number(raw)
+    sign, label = found["sign"] + found["inner"] + found["last"], found["before"] or found["after"] or ""
+    if len(sign) > 1:
+        raise _not_a_number(raw)
+    if len(found["power"] or "") > 4 or len(found["under"] or "") > MAX_DIGITS:
+        raise _too_many_digits(raw)
+    digits = _with_point(found["digits"], raw, conventions, found["before"] in own)
+    number = _checked(Decimal(f"{sign}{digits}e{found['power'] or 0}"), raw)
+    if not found["under"]:
+        return number, label
+    if not int(found["under"]):
+        raise _not_a_number(raw)
+    return quotient(number, int(found["under"])), label
+
+
+def _with_point(digits: str, raw: str, conventions: Conventions, as_in_rules: bool) -> str:
+    readings = {
+        mark: (re.sub("[^0-9]", "", found["whole"]) or "0") + (f".{found['part']}" if found["part"] else "")
+        for mark, pattern in _WRITTEN.items()
+        if (found := re.fullmatch(pattern, digits))
+    }
+    if not readings:
+        raise _not_a_number(raw)
+    if readings.get("point") == readings.get("comma"):
+        return readings["point"]
+    decimal_mark, in_json = conventions.decimal_mark, conventions.dialect == "json"
+    if len(readings) == 1:
+        [(mark, reading)] = readings.items()
+        if mark == "comma" and in_json and not decimal_mark.stated:
+            raise InputError(
+                f"{quoted(raw)} has a decimal comma, or commas in the wrong places",
+                "Write it like 1200.50, or say --decimal-mark comma.",
+            )
+        decimal_mark.show(mark, raw)
+        return reading
+    likely_point = "." in digits or as_in_rules
+    if likely_point and in_json:
+        return readings[decimal_mark.stated or "point"]
+    usual = "point" if likely_point and conventions.dialect != "semicolons" else None
+    return readings[decimal_mark.settle(raw, readings, usual)]
+
+
+def number(raw: object, conventions: Conventions) -> Number:
+    value, label = labelled(raw, conventions)
+    if label:
+        raise InputError(f"{quoted(raw)} is not a plain number", "Write it like 1200.50, with no unit.")
+    return value
+
+
+def whole(raw: object, conventions: Conventions) -> int:
+    if type(raw) is int and abs(raw) < _TOO_LARGE:
+        return raw
+    value = number(raw, conventions)
+    if value != int(value):
+        raise InputError(f"{quoted(raw)} is not a whole number", "Write it like 1200.")
+    return int(value)
+
+
+def percentage(raw: object, conventions: Conventions, bare: Percentages | None) -> Number:
+    value, label = labelled(raw, conventions)
+    if isinstance(raw, CellNumber) and raw.label == "%":
+        return value
+    if squashed(label) in ("%", "percent") or (not label and bare == "percent"):
+        return value.scaleb(-2, EXACT) if isinstance(value, Decimal) else quotient(value, 100)
+    if label:
+        raise InputError(f"{quoted(raw)} is not a percentage", "Write it like 12%.")
+    if bare is None and value:
+        raise InputError(
+            f"{quoted(raw)} is ambiguous as a percentage",
+            "Write it like 12%, or say --percentages percent (for 12) or --percentages fraction (for 0.12).",
+        )
+    return value
+
+
+def _may_stand_for(sign: str, currency: Currency) -> bool:
+    """A workbook shows a currency as its locale does, which need not be how the rulebook writes it."""
+    if sign == "%" or re.fullmatch("[A-Z]{3}", sign) or sign in _SIGNS.values():
+        return False
+    if written := currency.written or _SIGNS.get(currency.code):
+        return sign in written
+    return True
+
+
+def money(raw: object, conventions: Conventions, currency: Currency) -> Number:
+    own = (currency.code, currency.written or _SIGNS.get(currency.code, currency.code))
+    value, label = labelled(raw, conventions, own)
+    if isinstance(raw, CellNumber) and raw.label and not _may_stand_for(raw.label, currency):
+        label, raw = raw.label, f"{raw.label} {raw}"
+    if label and label not in own and squashed(label) not in map(squashed, own):
+        raise InputError(
+            f"{quoted(raw)} is not an amount in {currency.code}",
+            f"Write it like {currency.code} 1200.50. Currencies are never converted.",
+        )
+    return value
+
+
+def quantity(raw: object, conventions: Conventions, unit: str) -> Number:
+    value, label = labelled(raw, conventions)
+    if label and squashed(label).removesuffix("s") != squashed(unit).removesuffix("s"):
+        raise InputError(f"{quoted(raw)} is not a quantity in {unit}", f"Write it like 25 {unit}.")
+    return value

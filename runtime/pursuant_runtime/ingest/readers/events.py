@@ -1,0 +1,41 @@
+"""Pick the reader for a file of events."""
+
+from collections.abc import Callable
+
+from pursuant_runtime.ingest.readers.jsontext import json_lines, json_values
+from pursuant_runtime.ingest.readers.rows import HeaderScore, Rows
+from pursuant_runtime.ingest.readers.source import InputFile
+from pursuant_runtime.ingest.readers.tables import Table, records
+
+
+def rows_of(
+    source: InputFile,
+    score: HeaderScore,
+    sheet: str | None = None,
+    note: Callable[[str], None] = lambda _: None,
+) -> Rows:
+    """`note` hears what was taken for granted, in words that follow the file's name."""
+    if source.form == "xlsx":
+        from pursuant_runtime.ingest.readers.workbooks import workbook_rows
+
+        with source.binary() as file:
+            yield from workbook_rows(file, score, source.sheet or sheet, note)
+    elif source.form == "parquet":
+        from pursuant_runtime.ingest.readers.parquet import parquet_rows
+
+        with source.binary() as file:
+            yield from parquet_rows(file)
+    else:
+        with source.text() as stream:
+            if source.form == "table":
+                yield from records(Table(stream, score).cells())
+            else:
+                yield from (json_lines if source.form == "jsonl" else json_values)(stream)
+
+
+def dialect_of(source: InputFile, score: HeaderScore) -> str:
+    """See `Conventions`."""
+    if source.form != "table":
+        return "table" if source.form == "xlsx" else "json"
+    with source.text() as stream:
+        return Table(stream, score).dialect

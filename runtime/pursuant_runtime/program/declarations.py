@@ -1,0 +1,87 @@
+"""What the monitor is told of each requirement, setting, calculation and version, apart from its logic."""
+
+from datetime import date
+from typing import Literal
+
+from msgspec import Struct
+
+from pursuant_runtime.results.report import Source
+from pursuant_runtime.values.schema import Field, Type
+
+#: Whether a performance before the trigger counts: not at all, from `Duty.since`, once, or for good.
+Earlier = Literal["", "since", "once", "standing"]
+
+
+class Trigger(Struct, frozen=True, repr_omit_defaults=True):
+    kind: Literal["event", "breach", "always", "every", "lasted"]
+    event: str = ""
+    party: str = ""
+    subject: str = ""  # of a recurring duty that is no party's
+    cycle: str = ""  # "day", "week", "month", "quarter", "year" or a calendar's term
+    breaches: tuple[str, ...] = ()  # the ids of the requirements whose breach it follows
+    starts: tuple[str, ...] = ()  # the facts whose first report starts it
+    reads: tuple[str, ...] = ()  # the facts of its own party that it reads
+    reads_others: tuple[
+        tuple[str, str], ...
+    ] = ()  # kinds and facts of other parties; "name" for who they are
+    parameters: tuple[str, ...] = ()
+    own_parameters: bool = False  # it is known to read no parameter as determined for another party
+
+
+class Performance(Struct, frozen=True, repr_omit_defaults=True):
+    """What performs a duty."""
+
+    event: str
+    matching: tuple[Field, ...] = ()
+    total: Field | None = None
+    earlier: Earlier = ""
+    filtered: bool = False
+    cures: tuple[str, ...] = ()  # the requirements whose own debt it asks for, when it follows their breach
+
+
+class Requirement(Struct, frozen=True, repr_omit_defaults=True):
+    id: str  # the provision's id and the requirement's place in it
+    rule: str
+    lineage: tuple[str, ...]  # the provision's id, then those of the provisions that hold it
+    source: Source
+    text: str
+    trigger: Trigger
+    forbids: bool = False
+    figures: tuple[tuple[str, Type], ...] = ()
+    performance: Performance | None = None
+    stateless: bool = False  # it is known to read only its trigger's fields: no fact and no parameter
+
+
+class Setting(Struct, frozen=True, repr_omit_defaults=True):
+    event: str
+    fact: str
+    provision: str = ""  # empty for one in the event's declaration
+    party: str = ""
+    breaches: tuple[str, ...] = ()  # the requirements whose breach sets it, if no event does
+
+
+class Calculation(Struct, frozen=True, repr_omit_defaults=True):
+    name: str
+    provision: str
+    type: Type
+    inputs: tuple[str, ...] = ()
+    accepts: tuple[Field, ...] = ()  # all the facts of its scope, used or not
+
+
+class Calculator(Struct, frozen=True, repr_omit_defaults=True):
+    """A provision that requires nothing and sets nothing, but calculates."""
+
+    provision_id: str
+    rule: str
+    users: tuple[str, ...] = ()  # the requirements that rest on it, and "" if a setting does
+
+
+class Edition(Struct, frozen=True, repr_omit_defaults=True):
+    """A version, apart from its logic."""
+
+    id: str
+    effective: date | None
+    assumed: str = ""
+    draft: bool = False
+    transitional: tuple[str, ...] = ()
+    recurring: tuple[str, ...] = ()  # the events that perform its recurring duties

@@ -1,0 +1,69 @@
+"""The result of checking a log."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+
+from msgspec import Struct
+
+from pursuant_runtime.errors import InputError
+from pursuant_runtime.results.findings import Finding
+
+#: Of every JSON document that Pursuant writes.
+FORMAT_VERSION = 1
+
+
+class Tally(Struct):
+    """Where each row went: `read` is `judged` plus all the others, `unknown_fields` aside."""
+
+    read: int = 0
+    judged: int = 0
+    repeated: int = 0  # exact repeats of an event with an id
+    after_as_of: int = 0
+    unknown_types: dict[str, int] = {}
+    refused: list[InputError] = []  # with --keep-going
+    unknown_fields: dict[str, int] = {}  # by "type.field"
+    notes: list[str] = []  # what was taken for granted in reading a file, such as its code page
+
+
+class Input(Struct, frozen=True):
+    file: str
+    sha256: str
+
+
+class Unchecked(Struct, frozen=True):
+    """A requirement on which the log had nothing to say."""
+
+    rule: str
+    provision_id: str
+    reason: str
+
+
+class VersionUsed(Struct, frozen=True):
+    id: str
+    effective: date | None
+    assumed: str  # why the date is assumed, if it is
+    draft: bool
+
+
+class Source(Struct, frozen=True):
+    """Where a provision is written, relative to the rulebook's folder."""
+
+    file: str
+    line: int
+    name: str  # as a sentence cites it: "Rule 12A(d)"
+    heading: str  # its own, or the nearest above it
+
+
+class Report(Struct):
+    rulebook: str
+    sha256: str
+    notice: str
+    versions: list[VersionUsed]  # those in force between the first event and `as_of`
+    as_of: datetime | None  # None only for an empty log
+    summary: dict[str, int]  # by status, whether or not those findings are listed
+    findings: Iterable[Finding]  # sorted; can be read more than once
+    unchecked: list[Unchecked]
+    inputs: Sequence[Input]
+    tally: Tally
+    sources: dict[tuple[str, str], Source]  # of each requirement, by version and provision id
+    unselected: int = 0  # the findings that a selection of rules or subjects leaves out of `summary`

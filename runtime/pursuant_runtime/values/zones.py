@@ -1,0 +1,71 @@
+"""Between a rulebook's local time and instants.
+
+Instants keep a fixed offset, because Python compares and adds times in one named zone by the
+wall clock, which goes wrong when the clocks change.
+"""
+
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+import msgspec
+
+from pursuant_runtime.values.periods import DAY
+from pursuant_runtime.values.unknown import Unknown
+
+TICK = timedelta(microseconds=1)
+
+
+@lru_cache(maxsize=256)
+def fixed(offset: timedelta | None) -> tzinfo:
+    """Instants compare several times faster if they share one such object, so this is msgspec's own."""
+    made = timezone(offset or timedelta())
+    if offset and offset % timedelta(minutes=1):
+        return made
+    return msgspec.convert(datetime(2000, 1, 1, tzinfo=made).isoformat(), datetime).tzinfo or made
+
+
+def local(instant: datetime, zone: ZoneInfo) -> datetime:
+    """The same instant, with the offset that the zone has then."""
+    offset = fixed(zone.utcoffset(instant.astimezone(zone)))
+    return instant if instant.tzinfo is offset else instant.astimezone(offset)
+
+
+def shown(instant: datetime, zone: ZoneInfo) -> datetime:
+    """As `local`, but one on the first or last day that can be written may keep the offset that it has."""
+    try:
+        return local(instant, zone)
+    except OverflowError:
+        return instant
+
+
+def instant_of(day: date, clock: time, zone: ZoneInfo) -> datetime:
+    """A local time as an instant. Where the clocks repeat it, the first."""
+    return datetime.combine(day, clock, fixed(zone.utcoffset(datetime.combine(day, clock))))
+
+
+@lru_cache(maxsize=4096)
+def start_of(day: date, zone: ZoneInfo) -> datetime:
+    return instant_of(day, time(), zone)
+
+
+@lru_cache(maxsize=4096)
+def end_of(day: date, zone: ZoneInfo) -> datetime:
+    """The last instant of a day."""
+    if day == date.max:
+        # Databases write it for "no end". This leaves room for the instant after, at which a timer is set.
+        return instant_of(day, time.max, zone) - TICK
+    return start_of(day + DAY, zone) - TICK
+
+
+@lru_cache(maxsize=4096)
+def steady_offset(day: date, zone: ZoneInfo) -> timedelta | None:
+    """The zone's offset on a day, unless the clocks change then."""
+    edges = (datetime.combine(day, clock) for clock in (time.min, time.max))
+    offsets = {zone.utcoffset(edge.replace(fold=fold)) for edge in edges for fold in (0, 1)}
+    return offsets.pop() if len(offsets) == 1 else None
+
+
+def some_time_on(day: date, zone: ZoneInfo) -> Unknown:
+    """The `at` of an event that gives only its date."""
+    return Unknown(["the time of day"], low=start_of(day, zone), high=end_of(day, zone))
