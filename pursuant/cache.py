@@ -14,6 +14,7 @@ from typing import Any
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.evaluation.validator import Validator
 from pursuant_runtime.files import write_atomically
+from pursuant_runtime.values.zones import TZDATA_VERSION
 
 #: The oldest validators make way once there are more than this.
 MAX_ENTRIES = 200
@@ -33,8 +34,8 @@ def folder() -> Path:
 
 @cache
 def _toolchain() -> bytes:
-    """Changes whenever Python or the compiler does, without importing the compiler."""
-    digest = sha256(sys.version.encode())
+    """Changes whenever Python, the time zones or the compiler does, without importing the compiler."""
+    digest = sha256(f"{sys.version} {TZDATA_VERSION}".encode())
     for package in ("pursuant_grammar", "pursuant_compiler", "pursuant_runtime"):
         spec = find_spec(package)
         assert spec is not None and spec.origin is not None

@@ -1,16 +1,17 @@
 """What a rulebook's header settles: its zone, currencies, units and calendars."""
 
 from collections.abc import Mapping
-from zoneinfo import ZoneInfo, available_timezones
 
 from attrs import define, field
 
 from pursuant_compiler.calendar_files import read_calendar
 from pursuant_grammar.diagnostics import Diagnostic, Fault, did_you_mean
 from pursuant_grammar.tree import Node, Statement
+from pursuant_runtime.errors import InputError
 from pursuant_runtime.values.calendars import Calendar
 from pursuant_runtime.values.periods import UNITS
 from pursuant_runtime.values.schema import Currency
+from pursuant_runtime.values.zones import zone_named, zone_names
 
 #: The newest version of the language that this compiler reads.
 LANGUAGE = 1
@@ -81,9 +82,9 @@ def _read_row(header: Header, row: Node, files: Mapping[str, str], faults: list[
                 hint = "Use a name such as Europe/London."
                 raise Fault("header", f"{first.text} differs from machine to machine", first.span, hint)
             try:
-                ZoneInfo(first.text)
-            except (KeyError, ValueError, OSError):
-                hint = did_you_mean(first.text, available_timezones(), "Use a name such as Europe/London.")
+                zone_named(first.text)
+            except InputError:
+                hint = did_you_mean(first.text, zone_names(), "Use a name such as Europe/London.")
                 raise Fault("header", f"{first.text} is not a time zone", first.span, hint) from None
             header.zone = first.text
         case "currency":

@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from datetime import date
 from pathlib import Path
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from attrs import frozen
 
@@ -12,6 +11,7 @@ from pursuant.importer.listing import Listing, quoted
 from pursuant.importer.provisions import Entry
 from pursuant_compiler.figures import MONTHS
 from pursuant_runtime.errors import InputError
+from pursuant_runtime.values.zones import zone_named
 
 CALENDAR = "calendar.csv"
 _UNDATED = date(1970, 1, 1)
@@ -55,10 +55,7 @@ class ImportOptions:
             raise InputError(f"{self.name} cannot name a rulebook", "Use letters, digits and hyphens.")
         if self.currency and not re.fullmatch("[A-Z]{3}", self.currency):
             raise InputError(f"{self.currency} is not a currency code", "Give three capitals, such as EUR.")
-        try:
-            ZoneInfo(self.zone or "UTC")
-        except (ZoneInfoNotFoundError, ValueError, OSError):
-            raise InputError(f"{self.zone} is not a time zone", "Name one such as Europe/Paris.") from None
+        zone_named(self.zone or "UTC")
 
 
 def slug(text: str) -> str:

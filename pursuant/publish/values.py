@@ -3,7 +3,6 @@
 import re
 from datetime import date, datetime, time
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from markupsafe import Markup
 
@@ -12,7 +11,7 @@ from pursuant.publish.wording import table
 from pursuant_runtime.values.formatting import as_text, digits
 from pursuant_runtime.values.schema import AMOUNTS, Schema, Type
 from pursuant_runtime.values.unknown import Unknown
-from pursuant_runtime.values.zones import local
+from pursuant_runtime.values.zones import local, zone_named
 
 
 def grouped(number: str) -> str:
@@ -31,7 +30,7 @@ def written(value: Any, kind: Type, schema: Schema) -> str:
         currency = next(each for each in schema.currencies if each.code == kind.unit)
         return f"{currency.written or currency.code}\xa0{grouped(digits(value, currency.decimals))}"
     if isinstance(value, date):
-        return day(local(value, ZoneInfo(schema.zone)) if isinstance(value, datetime) else value)
+        return day(local(value, zone_named(schema.zone)) if isinstance(value, datetime) else value)
     if isinstance(value, time):
         return value.isoformat().removesuffix(":00")
     text = as_text(value, kind, schema)

@@ -40,6 +40,7 @@ def about(report: Report) -> dict[str, Any]:
         "notice": report.notice,
         "versions": report.versions,
         "as_of": report.as_of,
+        "tzdata": report.tzdata,
         "inputs": list(report.inputs),
         "summary": report.summary,
         "rows": _rows(report.tally),

@@ -75,6 +75,7 @@ def report_as_text(
     if any(group.count > len(group.shown) for group in groups.values()):
         notes.append("Like findings are grouped. List them all with --limit 0, or with --format csv.")
     yield from (one_line(note) for note in notes if note)
+    yield f"Time zones are from tzdata {report.tzdata}."
     yield phrases.rows_line(report.tally)
     worst = next((status for status in STATUS_ORDER if report.summary.get(status)), "complied")
     verdict = paint(phrases.summary_of(report.summary), _COLOURS[worst], colour)

@@ -6,6 +6,7 @@ import os
 from xml.etree import ElementTree
 
 import pytest
+import tzdata
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -40,6 +41,7 @@ def test_text_cites_the_provision_and_ends_with_the_verdict():
         "",
         "Not the rules of any venue.",
         "Version base is assumed to start on 2016-01-01: The edition has no date.",
+        f"Time zones are from tzdata {tzdata.IANA_VERSION}.",
         "2 rows read: 2 judged.",
         "sample, version base, as of 2016-02-11 00:00: 1 breached.",
     ]

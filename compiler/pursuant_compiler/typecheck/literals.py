@@ -5,7 +5,6 @@ from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Any
 from unicodedata import normalize
-from zoneinfo import ZoneInfo
 
 from pursuant_compiler.header import Header
 from pursuant_grammar.diagnostics import Fault, did_you_mean
@@ -25,7 +24,7 @@ from pursuant_runtime.values.schema import (
     WHOLE,
     Type,
 )
-from pursuant_runtime.values.zones import instant_of, local
+from pursuant_runtime.values.zones import instant_of, local, zone_named
 
 _SCALES = {"": 0, "million": 6, "billion": 9}
 _MONEY = re.compile(r"([^\d\s-]+) ?(.*)")
@@ -96,7 +95,7 @@ def _literal(node: Node, header: Header) -> tuple[Any, Type] | None:
             hour, minute, second = (*map(int, node.text.split(":")), 0)[:3]
             return time(hour, minute, second), TIME
         case "INSTANT":
-            given, zone = datetime.fromisoformat(node.text), ZoneInfo(header.zone)
+            given, zone = datetime.fromisoformat(node.text), zone_named(header.zone)
             return local(given, zone) if given.tzinfo else instant_of(
                 given.date(), given.time(), zone
             ), INSTANT

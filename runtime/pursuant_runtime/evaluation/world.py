@@ -4,13 +4,12 @@ from collections.abc import Callable, Mapping
 from datetime import UTC, date, datetime
 from functools import wraps
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from pursuant_runtime.results.findings import Step
 from pursuant_runtime.values.calendars import Calendar
 from pursuant_runtime.values.schema import Schema
 from pursuant_runtime.values.unknown import Unknown, blend, left_out
-from pursuant_runtime.values.zones import end_of, shown, start_of, steady_offset
+from pursuant_runtime.values.zones import end_of, shown, start_of, steady_offset, zone_named
 
 Record = dict[str, Any]
 
@@ -20,7 +19,7 @@ _MAX_SHIFTS = 10_000
 class World:
     def __init__(self, schema: Schema, calendars: Mapping[str, Calendar], explain: bool = False) -> None:
         self.schema = schema
-        self.zone = ZoneInfo(schema.zone)
+        self.zone = zone_named(schema.zone)
         self.calendars = calendars
         #: By kind and name. A record is replaced and never changed, so an open duty can keep one.
         self.parties: dict[str, dict[str, Record]] = {party: {} for party in schema.parties}

@@ -5,7 +5,6 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from contextlib import suppress
 from datetime import date, datetime
 from functools import partial
-from zoneinfo import ZoneInfo
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -27,7 +26,7 @@ from pursuant_runtime.results.store import Findings
 from pursuant_runtime.values.events import Event
 from pursuant_runtime.values.numbers import exactly
 from pursuant_runtime.values.schema import Schema
-from pursuant_runtime.values.zones import end_of, local
+from pursuant_runtime.values.zones import end_of, local, zone_named
 
 Moment = date | datetime | str
 Reading = Callable[[], Iterator[Event | Batch]]
@@ -111,7 +110,7 @@ def as_of_instant(moment: Moment | None, schema: Schema) -> datetime | None:
         given = within_range(Decoder(schema).moment(moment))
     except InputError as error:
         raise InputError(f"the as-of time: {error.cause}", error.remedy) from None
-    return given if isinstance(given, datetime) else end_of(given, ZoneInfo(schema.zone))
+    return given if isinstance(given, datetime) else end_of(given, zone_named(schema.zone))
 
 
 def settings_for(

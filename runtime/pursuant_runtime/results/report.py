@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.results.findings import Finding
+from pursuant_runtime.values.zones import TZDATA_VERSION
 
 #: Of every JSON document that Pursuant writes.
 FORMAT_VERSION = 1
@@ -67,3 +68,4 @@ class Report(Struct):
     tally: Tally
     sources: dict[tuple[str, str], Source]  # of each requirement, by version and provision id
     unselected: int = 0  # the findings that a selection of rules or subjects leaves out of `summary`
+    tzdata: str = TZDATA_VERSION  # the release of the time zone database that gave local times

@@ -5,11 +5,10 @@ from datetime import date, datetime, time
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from pursuant_runtime.values.schema import Currency, Schema, Type
 from pursuant_runtime.values.unknown import Unknown
-from pursuant_runtime.values.zones import local, shown
+from pursuant_runtime.values.zones import local, shown, zone_named
 
 
 def digits(number: Any, decimals: int = 0) -> str:
@@ -54,7 +53,7 @@ def as_json(value: Any, kind: Type, schema: Schema) -> Any:
         case "record":
             return {field.name: as_json(value[field.name], field.type, schema) for field in kind.fields}
         case "instant":
-            return local(value, ZoneInfo(schema.zone)).isoformat()
+            return local(value, zone_named(schema.zone)).isoformat()
     if isinstance(value, date | time):
         return value.isoformat()
     return value if isinstance(value, bool) else str(value)
@@ -69,7 +68,7 @@ def as_text(value: Any, kind: Type, schema: Schema) -> str:
         case "boolean" | "judgement":
             return "yes" if value else "no"
         case "instant":
-            return shown(value, ZoneInfo(schema.zone)).isoformat()
+            return shown(value, zone_named(schema.zone)).isoformat()
         case "list":
             return "[" + ", ".join(as_text(item, kind.element, schema) for item in value) + "]"
         case "per_party":

@@ -1,19 +1,54 @@
-"""Between a rulebook's local time and instants.
+"""Time zones, and conversion between a rulebook's local time and instants.
 
 Instants keep a fixed offset, because Python compares and adds times in one named zone by the
 wall clock, which goes wrong when the clocks change.
 """
 
+import os
+from collections.abc import Callable
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
-from functools import lru_cache
+from functools import cache, lru_cache
+from io import BytesIO
 from zoneinfo import ZoneInfo
 
 import msgspec
+import tzdata
 
+from pursuant_runtime.errors import InputError
 from pursuant_runtime.values.periods import DAY
 from pursuant_runtime.values.unknown import Unknown
 
 TICK = timedelta(microseconds=1)
+#: The release of the IANA time zone database that every zone comes from, such as "2025b".
+TZDATA_VERSION: str = tzdata.IANA_VERSION
+
+
+class _PackagedZone(ZoneInfo):
+    """A zone read from the `tzdata` package. It is pickled and copied by name."""
+
+    def __reduce__(self) -> tuple[Callable[[str], ZoneInfo], tuple[str]]:
+        return zone_named, (self.key,)
+
+
+def _packaged(*path: str) -> bytes:
+    """A file of the `tzdata` package. Importing `importlib.resources` for this would slow every start."""
+    loader = tzdata.__spec__.loader
+    content: bytes = loader.get_data(os.path.join(os.path.dirname(tzdata.__file__), *path))
+    return content
+
+
+@cache
+def zone_names() -> frozenset[str]:
+    return frozenset(_packaged("zones").decode().split())
+
+
+@cache
+def zone_named(name: str) -> ZoneInfo:
+    """The zone as the `tzdata` package has it. `ZoneInfo(name)` prefers the host's files, which vary."""
+    listed = name.removeprefix("posix/")  # where many hosts keep a second copy of each zone
+    if listed not in zone_names():
+        raise InputError(f"{name} is not a time zone", "Name one such as Europe/Paris.")
+    return _PackagedZone.from_file(BytesIO(_packaged("zoneinfo", *listed.split("/"))), key=name)
 
 
 @lru_cache(maxsize=256)

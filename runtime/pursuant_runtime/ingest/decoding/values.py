@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.ingest.decoding import amounts, times
@@ -16,6 +15,7 @@ from pursuant_runtime.ingest.readers.jsontext import parse_json
 from pursuant_runtime.values.numbers import Number
 from pursuant_runtime.values.schema import Currency, Field, Schema, Type
 from pursuant_runtime.values.unknown import left_out
+from pursuant_runtime.values.zones import zone_named
 
 #: Takes a raw value that is not blank, and the path that names it.
 Convert = Callable[[Any, str], Any]
@@ -64,7 +64,7 @@ class Values:
         self.schema = schema
         self.options = options
         self.conventions = conventions
-        self.zone = ZoneInfo(schema.zone)
+        self.zone = zone_named(schema.zone)
         self.ignored = frozenset(map(squashed, options.ignore))
         self._blanks = frozenset(("", *options.blank))
         self._columns = {squashed(theirs): ours for theirs, ours in options.mapping.columns.items()}
