@@ -1,8 +1,9 @@
 """Schedules of bands and decision tables, with their gaps and overlaps."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from itertools import islice, pairwise, product
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from itertools import pairwise, product
 from typing import Any
 
 from attrs import evolve, frozen
@@ -13,13 +14,15 @@ from pursuant_compiler.typecheck.compatibility import COLLECTIONS, TRUTHS
 from pursuant_compiler.typecheck.conditions import alike, comparable, comparison, membership, one_type
 from pursuant_compiler.typecheck.constructors import YES, all_hold, apply, choose, needed, text_literal
 from pursuant_compiler.typecheck.scopes import Reach
+from pursuant_compiler.typecheck.table_cases import MAX_COMBINATIONS, Case, Columns, Special
 from pursuant_grammar.diagnostics import Fault
 from pursuant_grammar.tree import Node
 from pursuant_runtime.program.nodes import Expression, ListOf, Literal, Variable
 from pursuant_runtime.values.periods import DAY
 from pursuant_runtime.values.schema import AMOUNTS, NOTHING, WHOLE, Field, Type
 
-MAX_COMBINATIONS = 100_000
+#: The values that each cell of a row accepts: None for all.
+Cells = Sequence[set[Any] | None]
 
 
 @frozen
@@ -178,12 +181,16 @@ def table(checker: Checker, placed: Placed, reach: Reach) -> Expression:
             )
         )
         cells.append([accepted for _, accepted in read])
-    _check_overlaps(cases, cells)
-    if not has_otherwise:
-        _check_gaps(placed, headings, columns, cells)
-        # With no gaps, whatever the other rows leave falls in the last.
-        tests.pop()
-    return choose(kind, list(zip(tests, values, strict=False)), values[-1]) if tests else values[-1]
+    domains = [_domain(column, [row[at] for row in cells]) for at, column in enumerate(columns)]
+    optional = {field.name for field in placed.scope.fields if field.optional}
+    related = cache(lambda: Columns(columns, domains, checker.values, optional))
+    _check_overlaps(cases, cells, related)
+    otherwise = values[-1]
+    if not has_otherwise and _is_complete(placed, cells, domains, related):
+        tests.pop()  # whatever the other rows leave falls in the last
+    elif not has_otherwise:
+        otherwise = _no_row(placed.node.parts[0].text)
+    return choose(kind, list(zip(tests, values, strict=False)), otherwise) if tests else otherwise
 
 
 def _cell(checker: Checker, cell: Node, column: Expression) -> tuple[Expression, set[Any] | None]:
@@ -198,7 +205,21 @@ def _cell(checker: Checker, cell: Node, column: Expression) -> tuple[Expression,
     return comparison(checker, "==", column, written, cell), accepted
 
 
-def _check_overlaps(rows: Sequence[Node], cells: Sequence[Sequence[set[Any] | None]]) -> None:
+def _domain(column: Expression, cells: Cells) -> list[Any]:
+    """The values of one column that its cells tell apart."""
+    named = {value for cell in cells for value in cell or ()}
+    closed: list[Any] = [True, False] if column.type.kind in TRUTHS else list(column.type.choices)
+    return closed or [Special.OTHER, *sorted(named, key=str)]
+
+
+def _may_fit(row: Cells, case: Case) -> bool:
+    return all(
+        cell is None or value is Special.UNKNOWN or value in cell
+        for cell, value in zip(row, case, strict=True)
+    )
+
+
+def _check_overlaps(rows: Sequence[Node], cells: Sequence[Cells], related: Callable[[], Columns]) -> None:
     # Only rows that agree in the first column can overlap, which keeps a long table quick.
     by_first: dict[Any, list[int]] = defaultdict(list)
     for later, row in enumerate(rows):
@@ -213,6 +234,7 @@ def _check_overlaps(rows: Sequence[Node], cells: Sequence[Sequence[set[Any] | No
             if (
                 all(a is None or b is None or a & b for a, b in pairs)
                 and row.parts[-1].text != rows[earlier].parts[-1].text
+                and _can_both_fit(cells[earlier], cells[later], related())
             ):
                 other = [("the other row", rows[earlier].span)]
                 raise Fault(
@@ -224,32 +246,43 @@ def _check_overlaps(rows: Sequence[Node], cells: Sequence[Sequence[set[Any] | No
                 )
 
 
-def _check_gaps(
-    placed: Placed,
-    headings: Sequence[Node],
-    columns: Sequence[Expression],
-    cells: Sequence[Sequence[set[Any] | None]],
-) -> None:
-    other = "any other value"
-    domains: list[list[Any]] = []
-    for index, column in enumerate(columns):
-        named = {value for row in cells for value in row[index] or ()}
-        closed = [True, False] if column.type.kind in TRUTHS else list(column.type.choices)
-        domains.append(closed or [other, *sorted(named, key=str)])
-    hint = "Add a row for it, or end with `otherwise gives ...`."
-    for number, case in enumerate(islice(product(*domains), MAX_COMBINATIONS + 1)):
+def _can_both_fit(first: Cells, second: Cells, columns: Columns) -> bool:
+    def fits(row: Cells, case: Case) -> bool:
+        return all(cell is None or value in cell for cell, value in zip(row, case, strict=True))
+
+    cases = enumerate(columns.cases(any_not_given=True))
+    return any(
+        number == MAX_COMBINATIONS or (fits(first, case) and fits(second, case)) for number, case in cases
+    )
+
+
+def _first_gap(cells: Sequence[Cells], cases: Iterable[Case]) -> Case | None:
+    """The first case that no row covers. It is empty if there are too many cases to try."""
+    for number, case in enumerate(cases):
         if number == MAX_COMBINATIONS:
-            raise Fault(
-                "gap",
-                "This table has too many cases to prove that it has no gap",
-                placed.statement.span,
-                hint,
-            )
-        if not any(
-            all(cell is None or value in cell for cell, value in zip(row, case, strict=True)) for row in cells
-        ):
-            words = [("yes" if value else "no") if isinstance(value, bool) else value for value in case]
-            described = ", ".join(
-                f"{heading.text}: {word}" for heading, word in zip(headings, words, strict=True)
-            )
-            raise Fault("gap", f"No row covers {described}", placed.statement.span, hint)
+            return ()
+        if not any(_may_fit(row, case) for row in cells):
+            return case
+    return None
+
+
+def _is_complete(
+    placed: Placed, cells: Sequence[Cells], domains: Sequence[Sequence[Any]], related: Callable[[], Columns]
+) -> bool:
+    """Refuse a gap. A table may still lack a row for an input that is not given, against its declaration."""
+    if _first_gap(cells, product(*domains)) is None:
+        return True
+    gap = _first_gap(cells, related().cases())
+    if gap is None:
+        return _first_gap(cells, related().cases(any_not_given=True)) is None
+    message = "This table has too many cases to prove that it has no gap"
+    if gap:
+        described = zip(placed.node.parts[1:], map(_word, gap), strict=True)
+        message = "No row covers " + ", ".join(f"{heading.text}: {word}" for heading, word in described)
+    raise Fault("gap", message, placed.statement.span, "Add a row for it, or end with `otherwise gives ...`.")
+
+
+def _word(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return str(value.value if isinstance(value, Special) else value)
