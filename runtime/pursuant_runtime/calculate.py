@@ -8,9 +8,8 @@ from typing import Any
 from msgspec import Struct
 
 from pursuant_runtime.errors import InputError
-from pursuant_runtime.evaluation.operations.choices import FAILURES, Unlisted
+from pursuant_runtime.evaluation.operations.choices import FAILURES, CitingWorld, Unlisted
 from pursuant_runtime.evaluation.validator import Validator
-from pursuant_runtime.evaluation.world import World
 from pursuant_runtime.ingest.decoding import Decoder, ReadOptions
 from pursuant_runtime.monitor.monitor import unusable
 from pursuant_runtime.program.declarations import Edition
@@ -23,7 +22,7 @@ from pursuant_runtime.values.unknown import Unknown, blend, is_known
 
 class Evaluation(Struct):
     name: str
-    provision: str
+    provision: str  # the one that gave the value, or the first that may have
     version: str
     assumed: str  # why the version's date is assumed, if it is
     type: Type
@@ -54,7 +53,8 @@ def evaluate(
     own = {field.name for field in calculation.accepts}
     parameters = [field for each, field in schema.parameters.items() if each in facts and each not in own]
     given = Decoder(schema, options or ReadOptions()).record([*calculation.accepts, *parameters], facts, file)
-    world = World(schema, validator.calendars, explain)
+    world = CitingWorld(schema, validator.calendars, explain)
+    world.givers = {}
     world.parties = {party: Unlisted() for party in schema.parties}
     for field in parameters:
         world.determine(field.name, "", given[field.name])
@@ -69,7 +69,7 @@ def evaluate(
     lacking = blend(value)
     return Evaluation(
         name,
-        calculation.provision,
+        world.givers.get(name, calculation.provision),
         edition.id,
         edition.assumed,
         calculation.type,

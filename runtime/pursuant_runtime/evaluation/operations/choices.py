@@ -152,6 +152,12 @@ class Case(Struct, frozen=True):
     where: str = ""  # its conditions, as written
 
 
+class CitingWorld(World):
+    """A world that keeps, for each value with several definitions, the provision that gave it."""
+
+    givers: dict[str, str]
+
+
 def settle(world: World, name: str, *cases: Case) -> Any:
     """The value that the provisions which apply, and are not overridden, agree on."""
     applies = [force(case.applies) for case in cases]
@@ -176,6 +182,8 @@ def settle(world: World, name: str, *cases: Case) -> Any:
             others = " and ".join(cases[at].provision for at in case.gives_way_to if applies[at] is True)
             world.note(f"{case.provision} gives way to {others}", case.provision)
     doubtful = [(case, holds) for case, holds in zip(cases, standing, strict=True) if type(holds) is Unknown]
+    if type(world) is CitingWorld and (certain or doubtful):
+        world.givers[name] = (certain or doubtful)[0][0].provision
     candidates = [value for _, value in certain] + [_speculate(case.value) for case, _ in doubtful]
     if not any(holds is True for holds in applies):
         candidates.append(Unknown([] if doubtful else [_none_applies(name, cases)]))
