@@ -117,6 +117,7 @@ def command(
         matched = sum(whole.summary.values()) - whole.summary.get("complied", 0) - sum(counts.values())
         selected["baseline"] = {"file": known.file, "known": matched, "new": counts}
         remarks.append(f"In the baseline, and not listed: {matched:,}. New: {phrases.summary_of(counts)}.")
+        remarks += known.remarks(whole.findings)
     if write_baseline and report.tally.refused:
         remarks.append("No baseline was written, because rows were refused.")
     elif write_baseline:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated
 
 import msgspec
-from msgspec import Struct
+from msgspec import UNSET, Struct, UnsetType
 
 from pursuant.reports.documents import streamed_document
 from pursuant_runtime.errors import InputError
@@ -17,6 +17,7 @@ from pursuant_runtime.results.findings import Finding, Status
 from pursuant_runtime.results.report import FORMAT_VERSION, Report
 
 Identity = tuple[str, str, str, str, str]
+_NO_ENTRY = object()
 
 
 class Entry(Struct):
@@ -26,6 +27,7 @@ class Entry(Struct):
     key: str | None
     status: Status
     at: Annotated[datetime, msgspec.Meta(tz=True)]
+    amount: str | UnsetType | None = UNSET  # unset in a file from before baselines held amounts
 
 
 class _Version(Struct):
@@ -38,7 +40,10 @@ class _Document(Struct):
 
 
 def identity(finding: Finding | Entry) -> Identity:
-    """Holds no file, line, citation or message, all of which change while the finding stays the same."""
+    """Holds no file, line, citation or message, all of which change while the finding stays the same.
+
+    SARIF fingerprints are made from this, so a change to it would reopen every alert.
+    """
     at = finding.at.astimezone(UTC).isoformat()
     return finding.provision_id, finding.subject, finding.key or "", finding.status, at
 
@@ -50,13 +55,33 @@ class Baseline:
         self.entries = [entry for entry in entries if entry.status != "complied"]
 
     def new_among(self, findings: Iterable[Finding]) -> Iterator[Finding]:
-        """An entry excuses one finding, so a second breach just like a known one is new."""
-        left = Counter(map(identity, self.entries))
+        return (finding for finding, entry_amount in self._matched(findings) if entry_amount is _NO_ENTRY)
+
+    def remarks(self, findings: Iterable[Finding]) -> list[str]:
+        """A warning, if entries that hold no amount excused findings that have one."""
+        if all(entry.amount is not UNSET for entry in self.entries):
+            return []
+        count = sum(amount is UNSET and each.amount is not None for each, amount in self._matched(findings))
+        findings_have = (
+            "1 finding that it excuses has" if count == 1 else f"{count:,} findings that it excuses have"
+        )
+        remark = (
+            f"{self.file} holds no amounts, so it cannot tell whether {findings_have} grown. "
+            "Write it again with --write-baseline."
+        )
+        return [remark] if count else []
+
+    def _matched(self, findings: Iterable[Finding]) -> Iterator[tuple[Finding, object]]:
+        """Each finding with the amount of its entry. An entry excuses only one finding."""
+        left = Counter((identity(entry), entry.amount) for entry in self.entries)
         for finding in findings:
-            if left.get(key := identity(finding)):
-                left[key] -= 1
+            key = identity(finding)
+            amount: str | UnsetType | None = finding.amount if left.get((key, finding.amount)) else UNSET
+            if left.get((key, amount)):
+                left[key, amount] -= 1
+                yield finding, amount
             else:
-                yield finding
+                yield finding, _NO_ENTRY
 
 
 def read_baseline(path: Path) -> Baseline:
@@ -81,7 +106,7 @@ def read_baseline(path: Path) -> Baseline:
 
 def report_as_baseline(report: Report) -> Iterator[bytes]:
     entries = (
-        Entry(each.rule, each.provision_id, each.subject, each.key, each.status, each.at)
+        Entry(each.rule, each.provision_id, each.subject, each.key, each.status, each.at, each.amount)
         for each in report.findings
         if each.status != "complied"
     )
