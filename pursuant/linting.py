@@ -24,6 +24,7 @@ def lint(rulebook: Rulebook, *, on: date | None = None) -> list["Diagnostic"]:
     """Compile errors, then the drafting faults of every version, or of the one in force `on` a day."""
     from pursuant_compiler import lint as checks
     from pursuant_compiler.timeline import version_on
+    from pursuant_compiler.typecheck.follow_on import without_follow_on
 
     try:
         compilation = rulebook.compilation
@@ -34,6 +35,7 @@ def lint(rulebook: Rulebook, *, on: date | None = None) -> list["Diagnostic"]:
     if compilation.history.diagnostics:
         # Some text was not read or not amended, and it may hold what an acknowledgement is for.
         drafting = [each for each in drafting if each.code != "unused-acknowledgement"]
+    drafting = without_follow_on(drafting, compilation.history.diagnostics, compilation.files)
     drafting += rulebook.sources.origin.warnings if rulebook.sources.origin else ()
     reported = {(each.code, each.span) for each in errors}
     return errors + sorted(

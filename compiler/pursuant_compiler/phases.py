@@ -12,6 +12,7 @@ from pursuant_compiler.header import Header, read_header
 from pursuant_compiler.provisions import History
 from pursuant_compiler.timeline import position_of, version_on
 from pursuant_compiler.typecheck.declarations import Vocabulary
+from pursuant_compiler.typecheck.follow_on import without_follow_on
 from pursuant_compiler.typecheck.identity import Identities
 from pursuant_compiler.typecheck.lowering import Lowered, lower
 from pursuant_grammar.diagnostics import Diagnostic, Span
@@ -68,7 +69,7 @@ class Compilation:
     def diagnostics(self) -> list[Diagnostic]:
         """Everything that stops the rulebook from running. A lasting fault is given once."""
         first: dict[tuple[str, Span], Diagnostic] = {}
-        for fault in self._checked[2]:
+        for fault in without_follow_on(self._checked[2], self.history.diagnostics, self.files):
             first.setdefault((fault.code, fault.span), fault)
         return sorted(first.values(), key=lambda fault: fault.span)
 

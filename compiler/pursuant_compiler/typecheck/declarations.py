@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from pursuant_compiler.header import Header
 from pursuant_compiler.typecheck.compatibility import COLLECTIONS, fits
 from pursuant_compiler.typecheck.literals import as_data, period_unit
+from pursuant_compiler.typecheck.unparsed import lost_names
 from pursuant_grammar.diagnostics import Diagnostic, Fault, did_you_mean
 from pursuant_grammar.tree import Node, Statement
 from pursuant_runtime.errors import InputError
@@ -90,12 +91,7 @@ class Vocabulary:
 
     def excuse_unparsed(self, statement: Statement) -> None:
         """Mark the names that a statement, or a row of it, would have given but for its syntax."""
-        words = statement.block.line.text.replace(":", " ").split()
-        if statement.kind == "unparsed":
-            self.spoilt.update([*words[:2], " ".join(words[1:3])])
-        if len(statement.rows) < len(statement.block.children):
-            for child in statement.block.children:
-                self.spoilt.update(child.line.text.replace(":", " ").replace(",", " ").split())
+        self.spoilt.update(lost_names(statement))
 
     def unknown(self, code: str, message: str, node: Node, known: Iterable[str], hint: str) -> Exception:
         if node.text in self.spoilt:

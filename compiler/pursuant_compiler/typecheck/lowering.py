@@ -14,8 +14,10 @@ from pursuant_compiler.typecheck.exceptions import scope_conditions
 from pursuant_compiler.typecheck.identity import Identities
 from pursuant_compiler.typecheck.requirements import REQUIREMENTS, is_duty, requirement_id
 from pursuant_compiler.typecheck.scopes import AT, Scope, open_scope
+from pursuant_compiler.typecheck.unparsed import scope_word
 from pursuant_compiler.typecheck.values import DEFINITIONS, define, defined_name
 from pursuant_grammar.diagnostics import Diagnostic, Fault
+from pursuant_grammar.tree import Node
 from pursuant_runtime.program.declarations import Edition
 from pursuant_runtime.program.nodes import Change, Check, Text, VersionProgram
 
@@ -27,7 +29,6 @@ PHRASES = (
     | collections.PHRASES
     | requirements.PHRASES
 )
-_SCOPE_WORDS = ("when", "at", "every", "for", "given", "only")
 _IDLE = {
     "exception": (
         "This switches off nothing",
@@ -76,8 +77,8 @@ def lower(
                 checks.append(requirements.check(checker, placed))
             elif placed.node.kind == "set":
                 changes.append(requirements.change(checker, placed))
-    if len(faults) == before and not vocabulary.spoilt:
-        _refuse_idle(checker)
+    unread = vocabulary.spoilt or any(each.stating("unparsed") for each in version.walk())
+    _refuse_idle(checker, all_checked=len(faults) == before and not unread)
     live = [each for each in version.walk() if version.kind(each) != "deleted"]
     texts = {each.id: _text(version, each) for each in live if each.logic}
     duties = [each.requirement for each in checks if each.requirement.trigger.kind == "every"]
@@ -133,8 +134,10 @@ def _place(checker: Checker, provision: Provision, scope: Scope) -> None:
                     provision_id=provision.id,
                     version=checker.version.id,
                 )
-        elif statement.kind == "unparsed" and statement.block.line.text.startswith(_SCOPE_WORDS):
-            scope = Scope(spoilt=True)
+        elif statement.kind == "unparsed" and (word := scope_word(statement, checker.vocabulary.events)):
+            # `only where` brings no names into reach, so any condition can stand in for its own.
+            narrowed = (*scope.conditions, (Node("yes", (), "yes", statement.span), provision))
+            scope = evolve(scope, conditions=narrowed) if word == "only" else Scope(spoilt=True)
         elif statement.kind in LOGIC:
             checker.placed[provision.id].append(Placed(statement, provision, scope))
         elif statement.kind in ("rulebook", "amendment"):
@@ -262,10 +265,13 @@ def _register(checker: Checker, placed: Placed) -> None:
         checker.cited(placed.node.parts[0])
 
 
-def _refuse_idle(checker: Checker) -> None:
+def _refuse_idle(checker: Checker, all_checked: bool) -> None:
     """Logic that can have no effect is surely not what its author meant."""
     for placed in _all(checker):
         with checker.reporting(placed.provision):
+            # Logic that could not be checked may have used this. Where none is cited, none can have.
+            if not all_checked and not _cites_no_logic(checker, placed):
+                continue
             if placed.node.kind in _IDLE and placed not in checker.effective:
                 message, hint = _IDLE[placed.node.kind]
                 raise Fault("idle-override", message, placed.statement.span, hint)
@@ -276,3 +282,8 @@ def _refuse_idle(checker: Checker) -> None:
                     raise Fault("idle-override", message, citation.span, _IDLE["exception"][1])
             if placed.node.kind in DEFINITIONS and placed.scope.trigger:
                 scope_conditions(checker, placed, placed.scope.for_rules())
+
+
+def _cites_no_logic(checker: Checker, placed: Placed) -> bool:
+    citations = placed.node.parts[0].parts if placed.node.kind == "exception" else ()
+    return bool(citations) and not any(checker.under(checker.cited(each), *LOGIC) for each in citations)

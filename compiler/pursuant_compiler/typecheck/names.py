@@ -33,7 +33,7 @@ def name(checker: Checker, node: Node, reach: Reach, liked: Type | None) -> Expr
         return Literal(Type("choice", choices=(word,)), word, origin=checker.origin(node))
     if word == "nothing":
         return absent("nothing")
-    if word in checker.vocabulary.events:
+    if word in checker.vocabulary.events and word not in checker.vocabulary.spoilt:
         hint = "To require the event, add a deadline such as `within 3 days`."
         raise Fault("type-mismatch", f"`{word}` is an event, and not a value", node.span, hint)
     if word in reach.aliases:
