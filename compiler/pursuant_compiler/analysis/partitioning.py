@@ -5,23 +5,18 @@ goes to that name's part. Any other runs unsplit, and so does whatever depends o
 """
 
 from collections import defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from pursuant_compiler.analysis.effects import OWN_NAME, Analysis, Effects, Holder, holder_of
 from pursuant_runtime.program.declarations import Requirement, Trigger
 from pursuant_runtime.program.nodes import (
     EVENT,
-    PARTY,
-    Apply,
     Change,
     Check,
     Expression,
-    FieldOf,
     Literal,
     Program,
-    Variable,
-    VersionProgram,
-    reached,
 )
 from pursuant_runtime.program.plan import CLOCK, SUBJECT, Node, Placement, Plan, fact_node
 
@@ -38,15 +33,6 @@ _OWN = Key()
 
 def plan(program: Program) -> Plan:
     return _Planner(program).plan()
-
-
-def _literal(expression: Expression) -> str:
-    assert isinstance(expression, Literal)
-    return str(expression.value)
-
-
-def _owner(check: Check) -> Expression | None:
-    return dict(check.outcome.keywords).get("subject") if isinstance(check.outcome, Apply) else None
 
 
 class _Planner:
@@ -70,12 +56,13 @@ class _Planner:
             for check in version.checks:
                 self.followed.update(check.requirement.trigger.breaches)
                 self.triggers["rule", check.requirement.id].append(check.requirement.trigger)
-        for version in versions:
+        analyses = [(version, Analysis(version.values)) for version in versions]
+        for version, effects in analyses:
             for check in version.checks:
-                self._check(check, version)
-        for version in versions:
+                self._check(check, effects.of(*check.logic))
+        for version, effects in analyses:
             for change in version.changes:
-                self._change(change, version)
+                self._change(change, effects.of(change.applies, change.value))
         for event in self.schema.events.values():
             if event.party:
                 self.wakes["event", event.name]["roster", event.party] = None
@@ -90,12 +77,12 @@ class _Planner:
     def _follows(self, node: Node, cause: Node) -> None:
         self.needs[node][cause] = self.wakes[cause][node] = None
 
-    def _check(self, check: Check, version: VersionProgram) -> None:
+    def _check(self, check: Check, effects: Effects) -> None:
         requirement = check.requirement
         node: Node = ("rule", requirement.id)
-        trigger, performance, owner = requirement.trigger, requirement.performance, _owner(check)
+        trigger, performance, owner = requirement.trigger, requirement.performance, check.term("subject")
         self.requirements[node] = requirement
-        self._reads(node, trigger, check.logic, version)
+        self._reads(node, trigger, effects)
         if trigger.kind == "event":
             self._follows(node, ("event", trigger.event))
         else:
@@ -110,7 +97,7 @@ class _Planner:
             self.wakes[CLOCK][node] = None
         if performance or requirement.id in self.followed or trigger.kind != "event":
             self._belongs_to(node, trigger, owner)
-        if owner and self._key_of(owner, trigger) != _OWN:
+        if owner and self._key_of(holder_of(owner), trigger) != _OWN:
             self.moved.add(requirement.id)
         if performance:
             self._follows(node, ("event", performance.event))
@@ -119,13 +106,13 @@ class _Planner:
                 pool: Node = ("pool", f"{performance.event} {performance.total.name}")
                 self.needs[node][pool] = self.needs[pool][node] = None
 
-    def _change(self, change: Change, version: VersionProgram) -> None:
+    def _change(self, change: Change, effects: Effects) -> None:
         setting = change.setting
         party = self.schema.events[setting.event].party if setting.event else setting.party
         node = fact_node(party, setting.fact)
         self.keys[node].add(_OWN)
         trigger = Trigger("event" if setting.event else "breach", setting.event, party)
-        self._reads(node, trigger, [change.applies, change.value], version)
+        self._reads(node, trigger, effects)
         if setting.event:
             self._follows(node, ("event", setting.event))
         for breach in setting.breaches:
@@ -135,24 +122,25 @@ class _Planner:
                 # The breach may be the first that the log has to say of its party.
                 self._follows(("roster", party), node)
 
-    def _reads(
-        self, node: Node, trigger: Trigger, logic: Sequence[Expression], version: VersionProgram
-    ) -> None:
-        for part in reached(version.values, logic):
-            match part:
-                case FieldOf(record=Variable(name=record), name=fact) if record == PARTY and fact != "name":
-                    self._own_fact(node, trigger, fact)
-                case Apply(operation="previous", arguments=(_, named)):
-                    self._own_fact(node, trigger, _literal(named))
-                case FieldOf(record=Apply(operation="facts_of", arguments=(_, party, name)), name=fact):
-                    self.needs[node][fact_node(_literal(party), fact)] = None
-                    if trigger.kind == "event" and (key := self._key_of(name, trigger)):
+    def _reads(self, node: Node, trigger: Trigger, effects: Effects) -> None:
+        for source, name, party, holder in effects.reads:
+            match source:
+                case "fact" | "previous" if (source, name) != ("fact", "name"):
+                    self._own_fact(node, trigger, name)
+                case "named fact":
+                    self.needs[node][fact_node(party, name)] = None
+                    if trigger.kind == "event" and (key := self._key_of(holder, trigger)):
                         self.keys[node].add(key)
                     else:
-                        self.spanning.setdefault(node, f"reads the `{fact}` of another {_literal(party)}")
-                case Apply(operation="every_party", arguments=(_, party)):
-                    self.needs[node]["roster", _literal(party)] = None
-                    self.spanning.setdefault(node, f"reads every {_literal(party)}")
+                        self.spanning.setdefault(node, f"reads the `{name}` of another {party}")
+                case "roster":
+                    self.needs[node]["roster", party] = None
+                    self.spanning.setdefault(node, f"reads every {party}")
+                case "everything":
+                    for kind, facts in self.schema.parties.items():
+                        self.needs[node]["roster", kind] = None
+                        self.needs[node] |= dict.fromkeys(fact_node(kind, fact.name) for fact in facts)
+                    self.spanning.setdefault(node, "may read anything")
 
     def _own_fact(self, node: Node, trigger: Trigger, fact: str) -> None:
         self.keys[node].add(_OWN)
@@ -162,7 +150,7 @@ class _Planner:
 
     def _belongs_to(self, node: Node, trigger: Trigger, owner: Expression | None) -> None:
         """Note that a rule keeps state under a name: that of `owner`, or else its trigger's subject."""
-        key = _OWN if owner is None else self._key_of(owner, trigger)
+        key = _OWN if owner is None else self._key_of(holder_of(owner), trigger)
         fixed = self.schema.events[trigger.event].fixed_subject if trigger.event else trigger.subject
         if isinstance(owner, Literal):
             self.spanning.setdefault(node, f"always falls on {owner.value}")
@@ -173,15 +161,13 @@ class _Planner:
         elif owner:
             self.spanning.setdefault(node, f"passes from its subject to `{owner.text or 'another'}`")
 
-    def _key_of(self, name: Expression, trigger: Trigger) -> Key | None:
+    def _key_of(self, name: Holder | None, trigger: Trigger) -> Key | None:
         """None if the trigger does not simply state the name."""
-        match name:
-            case FieldOf(record=Variable(name=record), name="name") if record == PARTY:
-                return _OWN
-            case FieldOf(record=Variable(name=record), name=field) if record == EVENT and trigger.event:
-                return (
-                    _OWN if field == self.schema.events[trigger.event].subject else Key(trigger.event, field)
-                )
+        if name == OWN_NAME:
+            return _OWN
+        if name and name.variable == EVENT and trigger.event:
+            is_subject = name.field == self.schema.events[trigger.event].subject
+            return _OWN if is_subject else Key(trigger.event, name.field)
         return None
 
     # ------------------------------------------------------------------ where each one runs

@@ -8,6 +8,7 @@ from itertools import count
 import networkx as nx
 from attrs import evolve, frozen
 
+from pursuant_compiler.analysis.effects import Analysis, free_variables
 from pursuant_compiler.provisions import Provision, Version
 from pursuant_compiler.typecheck.clarity import refuse_ambiguous, refuse_bare_figure
 from pursuant_compiler.typecheck.compatibility import fits, remedy
@@ -17,7 +18,8 @@ from pursuant_compiler.typecheck.scopes import Reach, Scope
 from pursuant_grammar.citations import bare
 from pursuant_grammar.diagnostics import Diagnostic, Fault, Span, did_you_mean
 from pursuant_grammar.tree import Node, Statement
-from pursuant_runtime.program.nodes import Expression, Literal, Origin, Value, Variable
+from pursuant_runtime.program.declarations import Calculation
+from pursuant_runtime.program.nodes import WORLD, Expression, Literal, Origin, Use, Value, Variable
 from pursuant_runtime.values.schema import BOOLEAN, Type
 
 #: Checks one kind of phrase, given the type that its context would like, if any.
@@ -67,6 +69,7 @@ class Checker:
             set()
         )  # each exception, with the cited ids that it reaches
         self.values: dict[str, Value] = {}
+        self.effects = Analysis(self.values)
         #: An edge runs from each provision to those whose logic it uses.
         self.dependencies: nx.DiGraph[str] = nx.DiGraph()
         self._needs: nx.DiGraph[str] = nx.DiGraph()
@@ -200,6 +203,15 @@ class Checker:
         for definition in definitions:
             self.depends_on(definition.provision)
         return self.values[name]
+
+    def made_up(self, like: str, body: Expression, provision_id: str) -> Use:
+        """Make some logic a value with no public name, so that it is written once wherever it is used."""
+        name = f"{like}${next(self._serials)}"
+        inputs = {each.name: each for each in free_variables(body) if each.name != WORLD}
+        provision = self.version.name(self.version.by_id[provision_id])
+        calculation = Calculation(name, provision, body.type, tuple(inputs))
+        self.values[name] = Value(calculation, body, provision_id, made_up=True)
+        return Use(body.type, name, tuple(Variable(each.type, each.name) for each in inputs.values()))
 
     # ------------------------------------------------------------------ expressions
 

@@ -5,22 +5,10 @@ from typing import Any
 
 from attrs import evolve
 
+from pursuant_compiler.analysis.effects import is_harmless, may_be_absent
 from pursuant_runtime.evaluation.operations.choices import not_given
-from pursuant_runtime.program.nodes import WORLD, Apply, Expression, FieldOf, Function, Literal, Variable
+from pursuant_runtime.program.nodes import WORLD, Apply, Expression, Function, Literal, Variable
 from pursuant_runtime.values.schema import BOOLEAN, NOTHING, TEXT, Type
-from pursuant_runtime.values.unknown import Unknown
-
-#: Operations that cost little and cannot fail, so nothing is gained by putting them off.
-_HARMLESS = frozenset({
-    "+", "-", "*", "==", "!=", "<", "<=", ">", ">=", "negate", "is_given", "unknown", "opinion", "previous",
-    "needed",
-})  # fmt: skip
-
-#: Operations that may give a value that is not given.
-_PICKING = frozenset({
-    "choose", "settle", "failing_which", "determined", "previous", "as_party", "fold", "repeat",
-    "first_of", "last_of", "item_of", "amount_for", "highest_of", "lowest_of", "average_of",
-})  # fmt: skip
 
 YES = Literal(BOOLEAN, True)
 NO = Literal(BOOLEAN, False)
@@ -53,12 +41,7 @@ def function(body: Expression, *parameters: Variable) -> Function:
 
 def deferred(expression: Expression) -> Expression:
     """Put off whatever may be costly or may fail until the operation asks for it."""
-    harmless = all(
-        isinstance(part, Literal | Variable | FieldOf)
-        or (isinstance(part, Apply) and part.operation in _HARMLESS)
-        for part in expression.walk()
-    )
-    return expression if harmless else function(expression)
+    return expression if is_harmless(expression) else function(expression)
 
 
 def all_hold(conditions: Sequence[Expression]) -> Expression:
@@ -88,11 +71,7 @@ def choose(
 
 def needed(value: Expression) -> Expression:
     """The value, or an unknown if it is not given."""
-    if isinstance(value, Apply) and value.operation not in _PICKING:
-        return value
-    if isinstance(value, Literal) and type(value.value) is not Unknown:
-        return value
-    return apply("needed", value.type, value)
+    return apply("needed", value.type, value) if may_be_absent(value) else value
 
 
 def retyped(expression: Expression, kind: Type) -> Expression:

@@ -6,13 +6,14 @@ from pursuant_compiler.typecheck.checker import Checker, Placed, mismatch
 from pursuant_compiler.typecheck.clarity import refuse_hidden_on_both_sides
 from pursuant_compiler.typecheck.compatibility import COLLECTIONS, NAMES
 from pursuant_compiler.typecheck.conditions import comparable
-from pursuant_compiler.typecheck.constructors import apply, function, text_literal, world
+from pursuant_compiler.typecheck.constructors import YES, apply, function, text_literal, world
+from pursuant_compiler.typecheck.looking_back import looks_back
 from pursuant_compiler.typecheck.scopes import AT, Reach, fields_of
 from pursuant_compiler.typecheck.values import declare_parameter
 from pursuant_grammar.diagnostics import Fault
 from pursuant_grammar.tree import Node
 from pursuant_runtime.program.declarations import Earlier, Performance
-from pursuant_runtime.program.nodes import APPLIES, Apply, Expression, ListOf, Use, Variable
+from pursuant_runtime.program.nodes import APPLIES, Apply, Expression, ListOf, Quiet, Variable
 from pursuant_runtime.values.schema import AMOUNTS, BOOLEAN, DATE, INSTANT, NOTHING, EventType, Field, Type
 
 _MOMENTS = {"date", "instant", "month"}
@@ -58,6 +59,10 @@ def duty(checker: Checker, placed: Placed, reach: Reach) -> tuple[Expression, Pe
     if counting_earlier and earlier != "standing":
         earlier = "once"
         terms.pop("opens", None)
+        terms.pop("looks_back", None)
+    if "looks_back" in terms:
+        # A value is explained only when first worked out, so what is not explained comes last.
+        terms["looks_back"] = terms.pop("looks_back")
     performed = Performance(event.name, tuple(matched), summed, earlier, bool(condition))
     return apply("Duty", NOTHING, Variable(BOOLEAN, APPLIES), **terms), performed
 
@@ -121,15 +126,6 @@ def _subject(
     return None
 
 
-def _counts_backwards(checker: Checker, due: Expression) -> bool:
-    """Whether a deadline is `P before Y`, however it is spelt or named."""
-    if isinstance(due, Use):
-        return _counts_backwards(checker, checker.values[due.name].body)
-    if isinstance(due, Apply) and due.operation in ("time_on", "date_of", "open_day_from"):
-        return _counts_backwards(checker, due.arguments[-1])
-    return isinstance(due, Apply) and due.operation == "before"
-
-
 def _deadline(checker: Checker, node: Node, reach: Reach) -> tuple[dict[str, Expression], Earlier]:
     at = evolve(reach.names["at"], text="at")
     match node.kind:
@@ -143,7 +139,10 @@ def _deadline(checker: Checker, node: Node, reach: Reach) -> tuple[dict[str, Exp
             return ({"due": due, "since": start}, "since") if node.parts[1] else ({"due": due}, "")
         case "by":
             moment = checker.of_kind(node.parts[0], reach, _MOMENTS, "a date or an instant")
-            return {"due": moment}, "once" if _counts_backwards(checker, moment) else ""
+            backwards = looks_back(checker, moment)
+            if backwards is None or backwards is YES:
+                return {"due": moment}, "once" if backwards else ""
+            return {"due": moment, "looks_back": Quiet(BOOLEAN, backwards)}, "once"
         case "during":
             moment = checker.of_kind(node.parts[0], reach, {"date", "month"}, "a date or a month")
             return {

@@ -6,6 +6,8 @@ import networkx as nx
 from attrs import evolve, frozen
 from msgspec.structs import replace
 
+from pursuant_compiler.analysis.calculators import calculators
+from pursuant_compiler.analysis.cures import with_cures
 from pursuant_compiler.provisions import LOGIC, SCOPES, STATED_KINDS, Provision, Version
 from pursuant_compiler.typecheck import arithmetic, collections, conditions, dates, names, requirements
 from pursuant_compiler.typecheck.checker import Checker, Placed
@@ -86,7 +88,14 @@ def lower(
     transitional = tuple(sorted(version.transitional))
     edition = Edition(version.id, version.effective, version.assumed, version.draft, transitional, recurring)
     citations = {each.citation: each.id for each in live}
-    program = VersionProgram(edition, citations, texts, checker.values, tuple(changes), tuple(checks))
+    checks = with_cures(checks, checker.values)
+    calculating = {
+        each.id: each.citation
+        for each in live
+        if each.stating(*LOGIC) and not each.stating(*REQUIREMENTS, "set", "exception")
+    }
+    users = calculators(calculating, checker.values, changes, checks)
+    program = VersionProgram(edition, citations, texts, checker.values, tuple(changes), tuple(checks), users)
     checker.dependencies.add_nodes_from(version.by_id)
     return Lowered(program, checker.dependencies)
 

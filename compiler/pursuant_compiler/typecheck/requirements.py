@@ -1,9 +1,8 @@
 """`require`, `forbid`, `set` and `meets`."""
 
-from collections.abc import Sequence
-
 from msgspec.structs import replace
 
+from pursuant_compiler.analysis.watching import watching
 from pursuant_compiler.typecheck.checker import Checker, Phrase, Placed, mismatch
 from pursuant_compiler.typecheck.compatibility import COLLECTIONS, NAMES, fits, remedy
 from pursuant_compiler.typecheck.constructors import YES, all_hold, any_holds, apply, function, needed, negate
@@ -17,7 +16,6 @@ from pursuant_grammar.tree import Node
 from pursuant_runtime.program.declarations import Requirement, Setting, Trigger
 from pursuant_runtime.program.nodes import (
     APPLIES,
-    PARTY,
     Apply,
     Change,
     Check,
@@ -27,10 +25,9 @@ from pursuant_runtime.program.nodes import (
     Literal,
     Sourced,
     Variable,
-    reached,
 )
 from pursuant_runtime.results.report import Source
-from pursuant_runtime.values.schema import AMOUNTS, BOOLEAN, NOTHING, Field, Type
+from pursuant_runtime.values.schema import BOOLEAN, NOTHING, Field, Type
 from pursuant_runtime.values.unknown import left_out
 
 REQUIREMENTS = ("require", "forbid")
@@ -81,15 +78,20 @@ def check(checker: Checker, placed: Placed) -> Check:
                 "misplaced", "This is always the party's own duty", placed.node.parts[1].span, "Remove it."
             )
         outcome = apply("Condition", NOTHING, Variable(BOOLEAN, APPLIES), holds, *shown, **owed)
+    logic = [*conditions, *exceptions.values(), outcome]
     if trigger.kind == "always":
-        trigger = _watching(checker, trigger, outcome, [*conditions, *exceptions.values()])
+        trigger = watching(
+            trigger, placed.scope.facts, checker.effects.of(outcome), checker.effects.of(*logic)
+        )
     elif trigger.kind == "lasted":
         _, lasting, length = placed.scope.opening.parts
         standing = Reach({name: each for name, each in reach.names.items() if name != "at"})
         with checker.inside(placed.scope.holder):
             period = checker.of_kind(length, standing, {"period"}, "a period")
             watch = ListOf(NOTHING, (checker.condition(lasting, standing), period))
-        trigger = _watching(checker, trigger, watch, [])
+        watched = checker.effects.of(watch)
+        trigger = watching(trigger, placed.scope.facts, watched, watched)
+        logic.append(watch)
     lineage = [provision, *version.ancestors(provision)]
     heading = version.heading(provision)
     requirement = Requirement(
@@ -102,6 +104,7 @@ def check(checker: Checker, placed: Placed) -> Check:
         placed.node.kind == "forbid",
         tuple((name, each.type) for name, each in figures.items()),
         performance,
+        checker.effects.of(*logic).reads_only("field"),
     )
     return Check(
         requirement, all_hold(conditions) if conditions else None, tuple(exceptions.items()), outcome, watch
@@ -124,49 +127,6 @@ def _is_direct(expression: Expression) -> bool:
     if not isinstance(expression, FieldOf):
         return False
     return isinstance(expression.record, Variable) and expression.record.name.startswith("$")
-
-
-def _named(expression: Apply) -> str:
-    """The party or parameter that an operation names, after the world."""
-    literal = expression.arguments[1]
-    assert isinstance(literal, Literal)
-    return str(literal.value)
-
-
-def _watching(
-    checker: Checker, trigger: Trigger, tested: Expression, others: Sequence[Expression]
-) -> Trigger:
-    """Note what a standing requirement reads, so that only a change to that has it judged again."""
-
-    def own_facts(expressions: Sequence[Expression]) -> dict[str, Type]:
-        parts = (part for each in expressions for part in each.walk() if isinstance(part, FieldOf))
-        return {
-            part.name: part.type
-            for part in parts
-            if isinstance(part.record, Variable) and part.record.name == PARTY
-        }
-
-    facts = {name: kind for name, kind in own_facts([tested]).items() if name != "name"}
-    amounts = [name for name, kind in facts.items() if (kind.item or kind).kind in AMOUNTS]
-    parameters, reads_others = set(), set()
-    for part in reached(checker.values, [tested, *others]):
-        if isinstance(part, Apply) and part.operation == "determined":
-            parameters.add(_named(part))
-        elif isinstance(part, Apply) and part.operation == "every_party":
-            reads_others.add((_named(part), "name"))
-        elif (
-            isinstance(part, FieldOf)
-            and isinstance(part.record, Apply)
-            and part.record.operation == "facts_of"
-        ):
-            reads_others.add((_named(part.record), part.name))
-    return replace(
-        trigger,
-        starts=tuple(sorted(amounts or facts)),
-        reads=tuple(sorted(own_facts([tested, *others]))),
-        reads_others=tuple(sorted(reads_others)),
-        parameters=tuple(sorted(parameters)),
-    )
 
 
 def change(checker: Checker, placed: Placed) -> Change:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import networkx as nx
 
+from pursuant_compiler.analysis.effects import free_variables
 from pursuant_compiler.typecheck.checker import Checker, Placed
 from pursuant_compiler.typecheck.clarity import refuse_bare_figure
 from pursuant_compiler.typecheck.compatibility import common, fits, remedy
@@ -23,7 +24,7 @@ from pursuant_compiler.typecheck.waterfalls import waterfall
 from pursuant_grammar.diagnostics import Fault
 from pursuant_grammar.tree import ABSENT, Node
 from pursuant_runtime.program.declarations import Calculation
-from pursuant_runtime.program.nodes import Expression, Sourced, Value, Variable
+from pursuant_runtime.program.nodes import Expression, Sourced, Value
 from pursuant_runtime.values.schema import NOTHING, PERCENTAGE, Field, Type
 
 DEFINITIONS = ("value_definition", "parameter", "open_parameter", "schedule", "table", "waterfall")
@@ -98,8 +99,7 @@ def define(checker: Checker, name: str, definitions: Sequence[Placed]) -> Value:
 
 
 def _inputs(expressions: Sequence[Expression]) -> set[str]:
-    parts = (part for expression in expressions for part in expression.walk())
-    return {part.name for part in parts if isinstance(part, Variable) and "$" not in part.name}
+    return {each.name for each in free_variables(*expressions)}
 
 
 def _refuse_hidden(name: str, placed: Placed) -> None:

@@ -24,6 +24,7 @@ from pursuant_runtime.program.nodes import (
     ListOf,
     Literal,
     Program,
+    Quiet,
     RecordOf,
     Sourced,
     Use,
@@ -61,9 +62,10 @@ class Interpreter:
         }
 
     def logic(self) -> Logic:
-        logic = Logic(self.version.citations)
+        logic = Logic(self.version.citations, self.version.calculators)
         for name, value in self.version.values.items():
-            logic.calculation(value.calculation)(self.traced(self.values[name], 0))
+            if not value.made_up:
+                logic.calculation(value.calculation)(self.traced(self.values[name], 0))
         for change in self.version.changes:
             logic.setting(change.setting)(self.traced(partial(self.change, change), 2))
         for check in self.version.checks:
@@ -151,6 +153,9 @@ class Interpreter:
             case Sourced(provision_id=provision_id, body=body):
                 self.enter(provision_id, variables[WORLD])
                 return self.evaluate(body, variables)
+            case Quiet(body=body):
+                work = partial(self.evaluate, body, variables)
+                return self.trace.quietly(work) if self.trace else work()
         raise TypeError(expression)
 
     def arguments(self, expression: Apply, variables: Variables) -> list[Any]:

@@ -66,23 +66,7 @@ class Logic:
         self.terms: dict[str, QuickTerms] = {}  # by requirement
         self.standing_screens: dict[str, StandingScreen] = {}  # by requirement
 
-    def standing_screen(self, requirement: str) -> Callable[[F], F]:
-        def register(is_met: F) -> F:
-            self.standing_screens[requirement] = is_met
-            return is_met
-
-        return register
-
-    def quick_terms(
-        self, requirement: str, *columns: str, parameters: tuple[str, ...] = ()
-    ) -> Callable[[F], F]:
-        def register(prepare: F) -> F:
-            self.terms[requirement] = QuickTerms(prepare, columns, parameters)
-            return prepare
-
-        return register
-
-    def screen(
+    def prefilter(
         self,
         event: str,
         requirement: str,
@@ -90,14 +74,19 @@ class Logic:
         parameters: tuple[str, ...] = (),
         names_others: bool = False,
         marks: Marks | None = None,
-        repeatable: bool = False,
     ) -> Callable[[F], F]:
         def register(run: F) -> F:
             screens = self.screens.setdefault(event, {})
-            screens[requirement] = Screen(run, columns, parameters, names_others, marks, repeatable)
+            screens[requirement] = Screen(run, columns, parameters, names_others, marks, repeatable=False)
             return run
 
         return register
+
+    def screen(self, *arguments: Any, **options: Any) -> Callable[[F], F]:
+        """Ignore a shortcut in a validator that an earlier release emitted, since some missed a breach."""
+        return lambda shortcut: shortcut
+
+    standing_screen = quick_terms = screen
 
     def requirement(self, requirement: Requirement, watch: Rule | None = None) -> Callable[[F], F]:
         def register(judge: F) -> F:

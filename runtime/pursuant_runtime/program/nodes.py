@@ -4,12 +4,12 @@ All the sugar of the language is gone. Whatever is not a name, a literal or a re
 a Python operator, or a function of `pursuant_runtime.v1`.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from attrs import evolve, field, frozen
 
-from pursuant_runtime.program.declarations import Calculation, Edition, Requirement, Setting
+from pursuant_runtime.program.declarations import Calculation, Calculator, Edition, Requirement, Setting
 from pursuant_runtime.values.calendars import Calendar
 from pursuant_runtime.values.schema import Schema, Type
 
@@ -36,9 +36,11 @@ class Expression:
         return ()
 
     def walk(self) -> Iterator["Expression"]:
-        yield self
-        for part in self.parts:
-            yield from part.walk()
+        """This node and all below it, in the order written."""
+        waiting = [self]
+        while waiting:
+            yield (part := waiting.pop())
+            waiting += part.parts[::-1]
 
     def rebuilt(self, parts: Sequence["Expression"]) -> "Expression":
         """The same expression, made of other parts."""
@@ -50,7 +52,7 @@ class Expression:
                 return evolve(self, arguments=tuple(parts[: len(arguments)]), keywords=tuple(named))
             case Use():
                 return evolve(self, inputs=tuple(parts))
-            case Function() | Sourced():
+            case Function() | Sourced() | Quiet():
                 return evolve(self, body=parts[0])
             case RecordOf(fields=fields):
                 return evolve(self, fields=tuple(zip((name for name, _ in fields), parts, strict=True)))
@@ -145,6 +147,17 @@ class Sourced(Expression):
 
 
 @frozen
+class Quiet(Expression):
+    """Logic that the compiler derived from other logic, and that an explanation leaves out."""
+
+    body: Expression
+
+    @property
+    def parts(self) -> tuple[Expression, ...]:
+        return (self.body,)
+
+
+@frozen
 class Check:
     requirement: Requirement
     applies: Expression | None
@@ -157,6 +170,10 @@ class Check:
         return [
             each for each in (self.applies, *dict(self.exceptions).values(), self.outcome, self.watch) if each
         ]
+
+    def term(self, name: str) -> Expression | None:
+        """A named part of the outcome, such as a duty's `amount` or `subject`."""
+        return dict(self.outcome.keywords).get(name) if isinstance(self.outcome, Apply) else None
 
 
 @frozen
@@ -172,6 +189,7 @@ class Value:
     calculation: Calculation
     body: Expression
     provision_id: str
+    made_up: bool = False  # by the compiler, so that no user can ask for it
 
 
 @frozen
@@ -192,6 +210,7 @@ class VersionProgram:
     values: Mapping[str, Value]  # each after those that it uses
     changes: tuple[Change, ...]
     checks: tuple[Check, ...]
+    calculators: tuple[Calculator, ...] = ()
 
 
 @frozen
@@ -202,14 +221,3 @@ class Program:
     schema: Schema
     calendars: Mapping[str, Calendar]
     versions: tuple[VersionProgram, ...]
-
-
-def reached(values: Mapping[str, Value], expressions: Iterable[Expression]) -> Iterator[Expression]:
-    """Every part of some logic, and of the values that it uses."""
-    waiting, seen = list(expressions), set()
-    while waiting:
-        for part in waiting.pop().walk():
-            yield part
-            if isinstance(part, Use) and part.name not in seen:
-                seen.add(part.name)
-                waiting.append(values[part.name].body)

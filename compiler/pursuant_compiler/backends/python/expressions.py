@@ -28,6 +28,7 @@ from pursuant_runtime.program.nodes import (
     Function,
     ListOf,
     Literal,
+    Quiet,
     RecordOf,
     Sourced,
     Use,
@@ -77,7 +78,7 @@ class Translator:
                 return Code("{", [self.code(value).after(f"{quoted(name)}: ") for name, value in fields], "}")
             case ListOf(items=items):
                 return Code("[", [self.code(item) for item in items], "]")
-            case Sourced(body=body):
+            case Sourced(body=body) | Quiet(body=body):
                 return self.code(body)
         raise TypeError(expression)
 

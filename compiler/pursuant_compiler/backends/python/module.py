@@ -1,13 +1,12 @@
 """The module as a whole: a function for each version, holding a function for each provision."""
 
 from collections.abc import Iterator
-from functools import partial
 
+from pursuant_compiler.analysis.effects import Analysis
 from pursuant_compiler.backends.python.code import Code, call, identifier, quoted
 from pursuant_compiler.backends.python.constants import Constants
 from pursuant_compiler.backends.python.expressions import Translator
-from pursuant_compiler.backends.python.screens import screen, screened, standing_screen
-from pursuant_compiler.backends.python.terms import terms, with_terms
+from pursuant_compiler.backends.python.screens import screen, screened
 from pursuant_runtime.program.nodes import (
     APPLIES,
     Change,
@@ -28,9 +27,8 @@ _OPENING = '''\
 A missing fact is an `Unknown`, which passes through arithmetic and comparisons. So conditions are
 joined with `&` and `|`, and tested with `is False`.
 
-A screen is a quick test of one requirement on many events. It counts those that plainly meet it, and
-lists the others for the requirement's own function. Quick terms are likewise a duty's
-deadline, key, amount and subject, for many events of one day. In both an unknown raises `TypeError`.
+A prefilter is a quick test of one requirement on many events. It counts those that plainly meet it, and
+lists the others for the requirement's own function. In it an unknown raises `TypeError`.
 """
 
 from datetime import date, datetime, time  # noqa: F401
@@ -99,30 +97,30 @@ class _Version:
 
     def lines(self) -> Iterator[str]:
         version = self.version
-        yield from call("Logic", self.constants.value(dict(version.citations))).lines(_IN, "logic = ")
+        declared = map(self.constants.value, (dict(version.citations), version.calculators))
+        yield from call("Logic", *declared).lines(_IN, "logic = ")
         for value in version.values.values():
             yield from ("", *self.value(value))
         for change in version.changes:
             yield from ("", *self.change(change))
-        quick, plain = screened(version, self.schema), with_terms(version)
+        effects = Analysis(version.values)
+        quick = screened(version, self.schema, effects)
         for check in version.checks:
             name, trigger = self.name(check.requirement.source.name), check.requirement.trigger
             yield from ("", *self.check(check, name))
-            if trigger.kind == "always":
-                prefix, write = "screen", standing_screen
-            elif trigger.kind == "event" and trigger.event in quick:
-                prefix, write = "screen", partial(screen, self.schema.events[trigger.event])
-            elif check.requirement.id in plain:
-                prefix, write = "terms", partial(terms, self.schema.events[trigger.event])
-            else:
-                continue
-            yield from ("", *write(check, version, self.translator(), self.name(f"{prefix} {name}")))
+            if trigger.event in quick:
+                event, own = self.schema.events[trigger.event], effects.of(*check.logic)
+                yield from (
+                    "",
+                    *screen(event, check, own, version, self.translator(), self.name(f"screen {name}")),
+                )
         yield from ("", f"{_IN}return logic")
 
     def value(self, value: Value) -> Iterator[str]:
         translator = self.translator()
         parameters = ", ".join(["world", *map(translator.bind, value.calculation.inputs)])
-        yield from call("logic.calculation", self.constants.value(value.calculation)).lines(_IN, "@")
+        if not value.made_up:
+            yield from call("logic.calculation", self.constants.value(value.calculation)).lines(_IN, "@")
         if any(isinstance(part, Use) or part.type.item for part in value.body.walk()):
             yield f"{_IN}@{self.constants.runtime('remembered')}"
         yield f"{_IN}def {self.functions[value.calculation.name]}({parameters}):"

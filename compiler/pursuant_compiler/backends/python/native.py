@@ -9,14 +9,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from attrs import evolve
 
 from pursuant_compiler.backends.python.code import AND, BIT_OR, COMPARISON, LAMBDA, NOT, OR, Code, call, infix
-from pursuant_compiler.backends.python.constants import Constants
 from pursuant_compiler.backends.python.expressions import Translator
-from pursuant_runtime.evaluation.validator import Screen
 from pursuant_runtime.program.nodes import (
     EVENT,
     WORLD,
     Apply,
-    Check,
     Expression,
     FieldOf,
     Function,
@@ -26,7 +23,6 @@ from pursuant_runtime.program.nodes import (
     Use,
     Variable,
     VersionProgram,
-    reached,
 )
 from pursuant_runtime.values.schema import DATE, EventType
 
@@ -62,7 +58,9 @@ def lowered(expression: Expression, version: VersionProgram, inputs: Mapping[str
             isinstance(each, Variable | Literal) for each in given
         ):
             value = version.values[name]
-            if sum(1 for _ in reached(version.values, [value.body])) <= _MAX_INLINED:
+            if sum(1 for _ in value.body.walk()) <= _MAX_INLINED and not any(
+                isinstance(each, Use) and each.inputs for each in value.body.walk()
+            ):
                 return lowered(value.body, version, dict(zip(value.calculation.inputs, given, strict=True)))
     return whole
 
@@ -162,20 +160,3 @@ class Native(Translator):
 def columns_of(expressions: Iterable[Expression]) -> list[str]:
     read = (variable for each in expressions for variable in _variables(each))
     return list(dict.fromkeys(each for each in read if each.endswith(("$column", "$clock"))))
-
-
-def uses(check: Check, version: VersionProgram, *operations: str) -> list[Apply]:
-    parts = reached(version.values, check.logic)
-    return [each for each in parts if isinstance(each, Apply) and each.operation in operations]
-
-
-def registration(
-    check: Check, columns: list[str], version: VersionProgram, constants: Constants
-) -> list[Code]:
-    """What the runtime is told of such a function: its requirement, columns and parameters."""
-    names = [Screen.CLOCK if each == CLOCK else each.partition("$")[0] for each in columns]
-    arguments = list(map(constants.value, (check.requirement.id, *names)))
-    named = (each.arguments[1] for each in uses(check, version, "determined", "promptly"))
-    if parameters := {each.value for each in named if isinstance(each, Literal)}:
-        arguments.append(constants.value(tuple(sorted(parameters))).after("parameters="))
-    return arguments

@@ -5,7 +5,8 @@ An event that does not plainly meet the requirement goes to the provision's own 
 
 from collections.abc import Iterator
 
-from pursuant_compiler.backends.python.code import AND, COMPARISON, WIDTH, Code, call, infix
+from pursuant_compiler.analysis.effects import Analysis, Effects
+from pursuant_compiler.backends.python.code import COMPARISON, WIDTH, Code, call
 from pursuant_compiler.backends.python.expressions import OPERATORS, Translator
 from pursuant_compiler.backends.python.native import (
     CLOCK,
@@ -14,9 +15,8 @@ from pursuant_compiler.backends.python.native import (
     columns_of,
     is_fixed,
     lowered,
-    registration,
-    uses,
 )
+from pursuant_runtime.evaluation.validator import Screen
 from pursuant_runtime.program.nodes import (
     Apply,
     Check,
@@ -30,18 +30,16 @@ from pursuant_runtime.values.schema import BOOLEAN, EventType, Schema
 _STEP = "    "
 
 
-def screened(version: VersionProgram, schema: Schema) -> set[str]:
-    """The events that leave no trace."""
-    found = set()
-    by_event: dict[str, list[Check]] = {}
+def screened(version: VersionProgram, schema: Schema, effects: Analysis) -> set[str]:
+    """The types of event that are about no party, and whose requirements neither read nor keep state."""
+    verdicts: dict[str, bool] = {}
     for check in version.checks:
-        if check.requirement.trigger.kind == "event":
-            by_event.setdefault(check.requirement.trigger.event, []).append(check)
-    for name, checks in by_event.items():
-        stateful = any(uses(check, version, "facts_of", "every_party", "Duty") for check in checks)
-        if not stateful and not schema.events[name].party:
-            found.add(name)
-    return found
+        trigger = check.requirement.trigger
+        if trigger.kind == "event" and not schema.events[trigger.event].party:
+            own = effects.of(*check.logic)
+            is_simple = own.reads_only("field", "parameter") and not own.starts_duty
+            verdicts[trigger.event] = verdicts.get(trigger.event, True) and is_simple
+    return {event for event, is_simple in verdicts.items() if is_simple}
 
 
 def _marks(tests: list[Expression]) -> list[Expression]:
@@ -62,7 +60,12 @@ def _is_clock(expression: Expression) -> bool:
 
 
 def screen(
-    event: EventType, check: Check, version: VersionProgram, translator: Translator, name: str
+    event: EventType,
+    check: Check,
+    effects: Effects,
+    version: VersionProgram,
+    translator: Translator,
+    name: str,
 ) -> Iterator[str]:
     """The lines of a screen."""
     assert isinstance(check.outcome, Apply)
@@ -82,15 +85,16 @@ def screen(
     passes = native.is_met(holds, exceptions)
     scope = native.test(applies) if check.applies else None
 
-    terms = [constants.value(event.name), *registration(check, columns, version, constants)]
+    names = [Screen.CLOCK if each == CLOCK else each.partition("$")[0] for each in columns]
+    terms = [constants.value(each) for each in (event.name, check.requirement.id, *names)]
+    if parameters := effects.names("parameter"):
+        terms.append(constants.value(parameters).after("parameters="))
     if "subject" in dict(check.outcome.keywords):
         terms.append(Code("names_others=True"))
-    elif _is_repeatable(check.outcome, columns, version):
-        terms.append(Code("repeatable=True"))
     if marks := _marks(tests):
         opening = f"marks=lambda world, {translator.bind(DAY)}: "
         terms.append(Code("[", [translator.code(each) for each in marks], "]").after(opening))
-    yield from call("logic.screen", *terms).lines(_STEP, "@")
+    yield from call("logic.prefilter", *terms).lines(_STEP, "@")
     yield f"{_STEP}def {name}(world, {day}, {rows}):"
     for local, value in native.hoisted.values():
         yield from value.lines(_STEP * 2, f"{local} = ")
@@ -108,26 +112,3 @@ def screen(
     yield from (f"{inner}{_STEP}{met} += 1", f"{inner}else:", f"{inner}{_STEP}{doubtful}.append({row})")
     yield from (f"{_STEP * 3}except TypeError:", f"{_STEP * 4}{doubtful}.append({row})")
     yield f"{_STEP * 2}return {met}, {doubtful}"
-
-
-def standing_screen(
-    check: Check, version: VersionProgram, translator: Translator, name: str
-) -> Iterator[str]:
-    """The lines of a test that a party plainly meets a requirement that holds at all times."""
-    assert isinstance(check.outcome, Apply)
-    native = Native(translator, None)
-    holds, *exceptions = (
-        lowered(each, version, {}) for each in (check.outcome.arguments[1], *dict(check.exceptions).values())
-    )
-    met = native.is_met(holds, exceptions)
-    if check.applies:
-        met = infix("and", [native.test(lowered(check.applies, version, {})), met], AND)
-    yield from call("logic.standing_screen", native.constants.value(check.requirement.id)).lines(_STEP, "@")
-    yield f"{_STEP}def {name}(party, world):"
-    yield from met.lines(_STEP * 2, "return ")
-
-
-def _is_repeatable(outcome: Expression, columns: list[str], version: VersionProgram) -> bool:
-    """Whether a finding's figures, like its verdict, rest on those columns alone, and on no time."""
-    shown = columns_of([lowered(outcome, version, {})])
-    return bool(columns) and {"at$column", CLOCK}.isdisjoint(columns) and set(shown) <= set(columns)
