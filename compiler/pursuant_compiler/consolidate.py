@@ -10,7 +10,7 @@ from pursuant_compiler.amend.apply import Amender
 from pursuant_compiler.amend.order import day_of, is_draft, requested, schedule
 from pursuant_compiler.provisions import BASE, History, Version, from_outline
 from pursuant_grammar.diagnostics import Diagnostic, Fault, Span
-from pursuant_grammar.tree import Amendment, File, Outline, Statement
+from pursuant_grammar.tree import Amendment, File, Statement
 
 
 def consolidate(files: Sequence[File], drafts: Sequence[str] = (), known_at: date | None = None) -> History:
@@ -44,12 +44,6 @@ def consolidate(files: Sequence[File], drafts: Sequence[str] = (), known_at: dat
 
 def _header(files: Sequence[File]) -> Statement:
     headers = [file.header for file in files if file.header]
-    for file in () if headers else files:
-        read: list[Outline | Statement | Amendment] = [*file.provisions, *file.declarations, *file.amendments]
-        first = min(file.diagnostics, key=lambda each: each.span, default=None)
-        # The header may well be there, in a first line or a whole file that could not be read.
-        if first and all(first.span.line < each.span.line for each in read):
-            raise Fault(first.code, first.message, first.span, first.hint)
     if len(headers) != 1:
         span = headers[1].span if headers else Span(files[0].path, 1)
         hint = 'One file must start with a line such as: rulebook my-rules "My rules"'
