@@ -1,6 +1,5 @@
 """Hand out the tasks of a run, and make one report of what comes back."""
 
-import logging
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -21,6 +20,7 @@ from pursuant.parallel.slices import Sliced, judge_slice, judged_in_slices
 from pursuant.parallel.tallies import Account, combined, described, portable
 from pursuant.parallel.verdicts import Refusal
 from pursuant.rulebook import Engine, Rulebook
+from pursuant.scaling import logger
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.evaluation.validator import Validator
 from pursuant_runtime.ingest.batches import NotPlain
@@ -36,7 +36,6 @@ BYTES_PER_SLICE = 32 << 20
 #: Where an event is judged: in its slice, in one part of the keys, or with None by the unsplit rules.
 Site = str | int | None
 _SLICE = "slice"
-_logger = logging.getLogger("pursuant.scaling")
 
 
 def check_in_parts(
@@ -62,10 +61,10 @@ def check_in_parts(
                 log
             )
     except Indivisible as reason:
-        _logger.warning("note: judged in one process, because %s.", reason)
+        logger.warning("note: judged in one process, because %s.", reason)
     except InputError:
         # Which fault is the first depends on all that came before it.
-        _logger.info("A worker met a fault, so one process now looks for the first.")
+        logger.info("A worker met a fault, so one process now looks for the first.")
     return check_log(validator, log, settings, progress)
 
 
