@@ -10,8 +10,8 @@ from attrs import evolve
 from pursuant_compiler.consolidate import consolidate
 from pursuant_compiler.header import Header, read_header
 from pursuant_compiler.provisions import History
+from pursuant_compiler.symbols.vocabulary import Vocabulary
 from pursuant_compiler.timeline import position_of, version_on
-from pursuant_compiler.typecheck.declarations import Vocabulary
 from pursuant_compiler.typecheck.follow_on import without_follow_on
 from pursuant_compiler.typecheck.identity import Identities
 from pursuant_compiler.typecheck.lowering import Lowered, lower

@@ -17,8 +17,8 @@ from pursuant.publish.pictures.neighbourhood import Neighbour
 from pursuant.publish.worked import Flow
 from pursuant_compiler.provisions import SCOPES, Provision
 from pursuant_compiler.redline import source_lines
+from pursuant_compiler.symbols.literals import literal
 from pursuant_compiler.timeline import life_of
-from pursuant_compiler.typecheck.literals import literal
 from pursuant_grammar.citations import DEFINITION
 from pursuant_grammar.tree import Statement
 from pursuant_runtime.values.schema import AMOUNTS

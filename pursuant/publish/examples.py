@@ -12,7 +12,7 @@ from pursuant.publish.editions import Edition
 from pursuant.publish.markup import day, listed, spoken
 from pursuant.testing.expected_values import picked
 from pursuant.testing.runner import ExampleResult
-from pursuant_compiler.typecheck.literals import as_data
+from pursuant_compiler.symbols.literals import as_data
 from pursuant_grammar.tree import Node, Statement
 from pursuant_runtime.results.findings import Finding
 from pursuant_runtime.values.numbers import exactly

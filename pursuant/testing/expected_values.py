@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from pursuant_compiler.header import Header
-from pursuant_compiler.typecheck.compatibility import common
-from pursuant_compiler.typecheck.literals import as_data, literal
+from pursuant_compiler.symbols.compatibility import common
+from pursuant_compiler.symbols.literals import as_data, literal
 from pursuant_grammar.diagnostics import Fault
 from pursuant_grammar.tree import Node
 from pursuant_runtime.values.formatting import as_text

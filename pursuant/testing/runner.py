@@ -11,7 +11,7 @@ from pursuant.testing.examples import Example
 from pursuant.testing.expected_values import differences, picked
 from pursuant_compiler.header import Header
 from pursuant_compiler.provisions import History, Version
-from pursuant_compiler.typecheck.literals import as_data
+from pursuant_compiler.symbols.literals import as_data
 from pursuant_grammar.diagnostics import Fault, Span
 from pursuant_grammar.tree import Node, Statement
 from pursuant_runtime.calculate import Evaluation, evaluate

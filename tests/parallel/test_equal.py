@@ -14,7 +14,7 @@ from pursuant.reports import selection
 from pursuant.reports.formats import FORMATS
 from pursuant.sources import bundled
 from pursuant.testing.examples import examples_of
-from pursuant_compiler.typecheck.literals import as_data
+from pursuant_compiler.symbols.literals import as_data
 from pursuant_runtime.ingest.batches import reader
 from pursuant_runtime.ingest.decoding import ReadOptions
 from pursuant_runtime.results import store

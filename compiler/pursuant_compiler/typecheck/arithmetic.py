@@ -4,9 +4,9 @@ from decimal import Decimal
 
 from attrs import evolve
 
+from pursuant_compiler.symbols.compatibility import common, remedy
 from pursuant_compiler.typecheck.checker import Checker, Phrase, mismatch
 from pursuant_compiler.typecheck.clarity import refuse_bare_figure, refuse_divided_part
-from pursuant_compiler.typecheck.compatibility import common, remedy
 from pursuant_compiler.typecheck.conditions import alike, comparable
 from pursuant_compiler.typecheck.constructors import apply, constant, text_literal
 from pursuant_compiler.typecheck.dates import shifted

@@ -10,10 +10,10 @@ from attrs import evolve, frozen
 
 from pursuant_compiler.analysis.effects import Analysis, free_variables
 from pursuant_compiler.provisions import Provision, Version
+from pursuant_compiler.symbols.compatibility import fits, remedy
+from pursuant_compiler.symbols.literals import literal
+from pursuant_compiler.symbols.vocabulary import AlreadyReported, Vocabulary
 from pursuant_compiler.typecheck.clarity import refuse_ambiguous, refuse_bare_figure
-from pursuant_compiler.typecheck.compatibility import fits, remedy
-from pursuant_compiler.typecheck.declarations import AlreadyReported, Vocabulary
-from pursuant_compiler.typecheck.literals import literal
 from pursuant_compiler.typecheck.scopes import Reach, Scope
 from pursuant_grammar.citations import bare
 from pursuant_grammar.diagnostics import Diagnostic, Fault, Span, did_you_mean

@@ -1,12 +1,12 @@
 """Lists, records and per-party amounts."""
 
+from pursuant_compiler.symbols.compatibility import NAMES, ORDERED, TRUTHS, common, remedy
+from pursuant_compiler.symbols.literals import refuse_run_together
 from pursuant_compiler.typecheck.checker import Checker, Phrase, mismatch
 from pursuant_compiler.typecheck.clarity import refuse_bare_figure
-from pursuant_compiler.typecheck.compatibility import NAMES, ORDERED, TRUTHS, common, remedy
 from pursuant_compiler.typecheck.conditions import alike, comparable
 from pursuant_compiler.typecheck.constructors import absent, apply, constant, function, retyped
 from pursuant_compiler.typecheck.dates import part_of_date
-from pursuant_compiler.typecheck.literals import refuse_run_together
 from pursuant_compiler.typecheck.scopes import Reach
 from pursuant_grammar.diagnostics import Fault, did_you_mean
 from pursuant_grammar.tree import Node

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from attrs import evolve
 
+from pursuant_compiler.symbols.compatibility import COLLECTIONS, ORDERED, common, remedy
 from pursuant_compiler.typecheck import constructors
 from pursuant_compiler.typecheck.checker import Checker, Phrase, mismatch
 from pursuant_compiler.typecheck.clarity import refuse_bare_figure
-from pursuant_compiler.typecheck.compatibility import COLLECTIONS, ORDERED, common, remedy
 from pursuant_compiler.typecheck.constructors import all_hold, any_holds, apply, deferred, negate
 from pursuant_compiler.typecheck.scopes import Reach
 from pursuant_grammar.diagnostics import Fault

@@ -1,9 +1,9 @@
 """Phrases about dates, times and periods."""
 
+from pursuant_compiler.symbols.literals import period_unit
+from pursuant_compiler.symbols.vocabulary import WEEKDAY
 from pursuant_compiler.typecheck.checker import Checker, Phrase, mismatch
 from pursuant_compiler.typecheck.constructors import apply, constant, text_literal, world
-from pursuant_compiler.typecheck.declarations import WEEKDAY
-from pursuant_compiler.typecheck.literals import period_unit
 from pursuant_compiler.typecheck.scopes import Reach
 from pursuant_grammar.diagnostics import Fault
 from pursuant_grammar.tree import Node

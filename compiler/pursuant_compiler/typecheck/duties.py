@@ -2,9 +2,9 @@
 
 from attrs import evolve
 
+from pursuant_compiler.symbols.compatibility import COLLECTIONS, NAMES
 from pursuant_compiler.typecheck.checker import Checker, Placed, mismatch
 from pursuant_compiler.typecheck.clarity import refuse_hidden_on_both_sides
-from pursuant_compiler.typecheck.compatibility import COLLECTIONS, NAMES
 from pursuant_compiler.typecheck.conditions import comparable
 from pursuant_compiler.typecheck.constructors import YES, apply, function, text_literal, world
 from pursuant_compiler.typecheck.looking_back import looks_back

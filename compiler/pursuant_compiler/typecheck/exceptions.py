@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from attrs import evolve
 
 from pursuant_compiler.provisions import Provision
+from pursuant_compiler.symbols.vocabulary import AlreadyReported
 from pursuant_compiler.typecheck.checker import Checker, Placed
 from pursuant_compiler.typecheck.constructors import all_hold, any_holds, negate
-from pursuant_compiler.typecheck.declarations import AlreadyReported
 from pursuant_compiler.typecheck.scopes import Reach
 from pursuant_grammar.diagnostics import Fault
 from pursuant_grammar.tree import Node

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from difflib import get_close_matches
 
-from pursuant_compiler.typecheck.unparsed import keyword_of, plain_text
+from pursuant_compiler.symbols.unparsed import keyword_of, plain_text
 from pursuant_grammar.citations import bare
 from pursuant_grammar.diagnostics import Diagnostic, Fault
 from pursuant_grammar.layout import blocks_of, lines_of

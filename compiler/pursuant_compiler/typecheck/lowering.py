@@ -9,14 +9,14 @@ from msgspec.structs import replace
 from pursuant_compiler.analysis.calculators import calculators
 from pursuant_compiler.analysis.cures import with_cures
 from pursuant_compiler.provisions import LOGIC, SCOPES, STATED_KINDS, Provision, Version
+from pursuant_compiler.symbols.unparsed import scope_word
+from pursuant_compiler.symbols.vocabulary import AlreadyReported, Vocabulary
 from pursuant_compiler.typecheck import arithmetic, collections, conditions, dates, names, requirements
 from pursuant_compiler.typecheck.checker import Checker, Placed
-from pursuant_compiler.typecheck.declarations import AlreadyReported, Vocabulary
 from pursuant_compiler.typecheck.exceptions import scope_conditions
 from pursuant_compiler.typecheck.identity import Identities
 from pursuant_compiler.typecheck.requirements import REQUIREMENTS, is_duty, requirement_id
 from pursuant_compiler.typecheck.scopes import AT, Scope, open_scope
-from pursuant_compiler.typecheck.unparsed import scope_word
 from pursuant_compiler.typecheck.values import DEFINITIONS, define, defined_name
 from pursuant_grammar.diagnostics import Diagnostic, Fault
 from pursuant_grammar.tree import Node

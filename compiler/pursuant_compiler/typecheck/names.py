@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from attrs import evolve
 
+from pursuant_compiler.symbols.compatibility import fits, remedy
 from pursuant_compiler.typecheck.checker import Checker, Phrase, mismatch
-from pursuant_compiler.typecheck.compatibility import fits, remedy
 from pursuant_compiler.typecheck.constructors import absent, apply, function, text_literal, world
 from pursuant_compiler.typecheck.scopes import Reach, fields_of
 from pursuant_grammar.diagnostics import Fault, did_you_mean

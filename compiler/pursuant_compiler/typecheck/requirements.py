@@ -3,10 +3,10 @@
 from msgspec.structs import replace
 
 from pursuant_compiler.analysis.watching import watching
+from pursuant_compiler.symbols.compatibility import COLLECTIONS, NAMES, fits, remedy
+from pursuant_compiler.symbols.vocabulary import AlreadyReported
 from pursuant_compiler.typecheck.checker import Checker, Phrase, Placed, mismatch
-from pursuant_compiler.typecheck.compatibility import COLLECTIONS, NAMES, fits, remedy
 from pursuant_compiler.typecheck.constructors import YES, all_hold, any_holds, apply, function, needed, negate
-from pursuant_compiler.typecheck.declarations import AlreadyReported
 from pursuant_compiler.typecheck.duties import duty
 from pursuant_compiler.typecheck.exceptions import exceptions_to, scope_conditions, unless_excepted
 from pursuant_compiler.typecheck.names import on_behalf_of, parts_of

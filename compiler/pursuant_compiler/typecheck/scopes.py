@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from attrs import evolve, field, frozen
 
 from pursuant_compiler.provisions import Provision
+from pursuant_compiler.symbols.vocabulary import Vocabulary
 from pursuant_compiler.typecheck.constructors import apply, text_literal, world
-from pursuant_compiler.typecheck.declarations import Vocabulary
 from pursuant_grammar.diagnostics import Fault, did_you_mean
 from pursuant_grammar.tree import ABSENT, Node, Statement
 from pursuant_runtime.program.declarations import Trigger

@@ -15,7 +15,7 @@ from typing import Any
 import networkx as nx
 from attrs import define, field, frozen
 
-from pursuant_compiler.typecheck.compatibility import TRUTHS
+from pursuant_compiler.symbols.compatibility import TRUTHS
 from pursuant_runtime.program.nodes import (
     Apply,
     Expression,

@@ -8,9 +8,9 @@ from typing import Any
 
 from attrs import evolve, frozen
 
+from pursuant_compiler.symbols.compatibility import COLLECTIONS, TRUTHS
 from pursuant_compiler.typecheck.checker import Checker, Placed
 from pursuant_compiler.typecheck.clarity import refuse_bare_figure
-from pursuant_compiler.typecheck.compatibility import COLLECTIONS, TRUTHS
 from pursuant_compiler.typecheck.conditions import alike, comparable, comparison, membership, one_type
 from pursuant_compiler.typecheck.constructors import YES, all_hold, apply, choose, needed, text_literal
 from pursuant_compiler.typecheck.scopes import Reach

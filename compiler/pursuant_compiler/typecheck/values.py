@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import networkx as nx
 
 from pursuant_compiler.analysis.effects import free_variables
+from pursuant_compiler.symbols.compatibility import common, fits, remedy
+from pursuant_compiler.symbols.vocabulary import AlreadyReported, refuse_reserved
 from pursuant_compiler.typecheck.checker import Checker, Placed
 from pursuant_compiler.typecheck.clarity import refuse_bare_figure
-from pursuant_compiler.typecheck.compatibility import common, fits, remedy
 from pursuant_compiler.typecheck.constructors import (
     absent,
     all_hold,
@@ -17,7 +18,6 @@ from pursuant_compiler.typecheck.constructors import (
     text_literal,
     world,
 )
-from pursuant_compiler.typecheck.declarations import AlreadyReported, refuse_reserved
 from pursuant_compiler.typecheck.exceptions import narrowing, scope_conditions, unless_excepted
 from pursuant_compiler.typecheck.tables import schedule, table
 from pursuant_compiler.typecheck.waterfalls import waterfall

@@ -7,9 +7,9 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from pursuant_compiler.header import Header
-from pursuant_compiler.typecheck.compatibility import COLLECTIONS, fits
-from pursuant_compiler.typecheck.literals import as_data, period_unit
-from pursuant_compiler.typecheck.unparsed import lost_names
+from pursuant_compiler.symbols.compatibility import COLLECTIONS, fits
+from pursuant_compiler.symbols.literals import as_data, period_unit
+from pursuant_compiler.symbols.unparsed import lost_names
 from pursuant_grammar.diagnostics import Diagnostic, Fault, did_you_mean
 from pursuant_grammar.tree import Node, Statement
 from pursuant_runtime.errors import InputError
