@@ -1,4 +1,11 @@
-from pursuant.cli import main
+"""Where both `pursuant` and `python -m pursuant` start."""
+
+from pursuant import crashes
+
+
+def main() -> None:
+    crashes.run("pursuant.cli", "pursuant")
+
 
 if __name__ == "__main__":
-    main(prog_name="pursuant")
+    main()

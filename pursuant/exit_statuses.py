@@ -1,3 +1,4 @@
 """What a command's exit status says."""
 
 CLEAN, FAILED, UNUSABLE, UNDETERMINED = 0, 1, 2, 3
+INTERRUPTED, READER_GONE, TERMINATED = 130, 141, 143

@@ -1,5 +1,11 @@
 """The hooks for pre-commit, which hands over changed files where the commands take a rulebook."""
 
+if __name__ == "__main__":
+    from pursuant import crashes
+
+    # This imports the module again, so that a failure in the imports below is reported too. It never returns.
+    crashes.run("pursuant.hooks", "python -m pursuant.hooks")
+
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,13 +13,14 @@ from pathlib import Path
 import click
 
 from pursuant import cli
+from pursuant.cli.guarded import GuardedCommand
 from pursuant.exit_statuses import UNUSABLE
 from pursuant.rulebook_finder import Home, Homes
 from pursuant.terminal import one_line, plain
 from pursuant_runtime.errors import PursuantError
 
 
-@click.command(context_settings={"ignore_unknown_options": True})
+@click.command(cls=GuardedCommand, context_settings={"ignore_unknown_options": True})
 @click.argument("command", type=click.Choice(["lint", "test", "fmt"]))
 @click.argument("arguments", nargs=-1, type=click.UNPROCESSED, metavar="[--OPTION=VALUE]... FILE...")
 @click.option("--rulebook", help="The rulebook that a draft outside any rulebook amends.")
@@ -78,7 +85,3 @@ def _run(arguments: list[str]) -> int:
     if status > 128:  # interrupted
         sys.exit(status)
     return status
-
-
-if __name__ == "__main__":
-    main(prog_name="python -m pursuant.hooks")

@@ -61,5 +61,8 @@ def write_events(path, events):
 
 
 def run(*arguments, input=None):
-    """Run the command line in this process. A traceback fails the test."""
-    return CliRunner().invoke(main, [str(each) for each in arguments], input=input, catch_exceptions=False)
+    """Run the command line in this process. A crash fails the test."""
+    runner = CliRunner(env={"PURSUANT_TRACEBACK": "1"})
+    result = runner.invoke(main, [str(each) for each in arguments], input=input, catch_exceptions=False)
+    assert "Traceback (most recent call last)" not in result.stderr, result.stderr
+    return result

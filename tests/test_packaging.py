@@ -86,7 +86,7 @@ def test_the_wheel_holds_every_file_of_the_product_and_no_other(installed):
 def test_the_wheel_declares_the_command_and_the_plugin(installed):
     (entry_points,) = installed.glob("*.dist-info/entry_points.txt")
     assert entry_points.read_text().split() == [
-        *["[console_scripts]", "pursuant", "=", "pursuant.cli:main"],
+        *["[console_scripts]", "pursuant", "=", "pursuant.__main__:main"],
         *["[pytest11]", "pursuant", "=", "pursuant.pytest_plugin"],
     ]
 

@@ -1,20 +1,17 @@
 """The `pursuant` command. Each subcommand is a module with a `command`, imported only when it runs."""
 
 import io
-import os
 import signal
 import sys
 from contextlib import suppress
 from difflib import get_close_matches
 from importlib import import_module
-from typing import NoReturn
 
 import click
 
-from pursuant.exit_statuses import UNUSABLE
+from pursuant.cli.guarded import GuardedCommand
+from pursuant.exit_statuses import TERMINATED, UNUSABLE
 from pursuant.garbage import collect_seldom
-from pursuant.terminal import plain
-from pursuant_runtime.errors import PursuantError
 
 #: In the order of the help, with each one's module.
 COMMANDS = {
@@ -36,7 +33,7 @@ COMMANDS = {
 }
 
 
-class _Commands(click.Group):
+class _Commands(GuardedCommand, click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -62,38 +59,14 @@ class _Commands(click.Group):
             ctx.exit(UNUSABLE)
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")  # a code page may lack € or a party's letters
-        try:
-            return super().parse_args(ctx, args)  # which writes the help
-        except OSError as error:
-            _fail_to_write(ctx, error)
+        return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> object:
         with suppress(ValueError):  # only the main thread may do this
             # Unwind, so that unfinished files are removed.
-            signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
+            signal.signal(signal.SIGTERM, lambda *_: sys.exit(TERMINATED))
         collect_seldom()
-        try:
-            try:
-                return super().invoke(ctx)
-            finally:
-                sys.stdout.flush()
-        except PursuantError as error:
-            text = plain(str(error))
-            click.echo(text if text.startswith("error") else f"error: {text}", err=True)
-            ctx.exit(UNUSABLE)
-        except KeyboardInterrupt:
-            ctx.exit(130)
-        except OSError as error:
-            _fail_to_write(ctx, error)
-
-
-def _fail_to_write(ctx: click.Context, error: OSError) -> NoReturn:
-    # Python would fail once more, flushing standard output as it exits.
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    if isinstance(error, BrokenPipeError):
-        ctx.exit(141)
-    click.echo(plain(f"error: {error.filename or 'output'}: {error.strerror or error}"), err=True)
-    ctx.exit(UNUSABLE)
+        return super().invoke(ctx)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
