@@ -118,7 +118,7 @@ class Writer:
             operator = random.choice(["is", "is not", "above", "below", "at least", "at most"])
             forms = [f"<{other}> {operator} <{other}>"] * 4 + [f"<{other}> is between <{other}> and ({pair})"]
             forms += [f"{name} is given", f"({name} failing which <{own}>) is <{own}>"]
-        form = random.choice(forms).replace("<T>", f"<{kind}>").replace("pursuant.scaling", self.name())
+        form = random.choice(forms).replace("<T>", f"<{kind}>").replace("@@", self.name())
         form = form.replace("@", self.name())
         return "(" + re.sub(r"<(\w+)>", lambda found: self.phrase(found[1], depth - 1), form) + ")"
 
