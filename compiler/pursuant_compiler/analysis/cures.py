@@ -31,7 +31,7 @@ _MAX_CALLS, _MAX_DEPTH = 5_000, 200
 def with_cures(checks: Sequence[Check], values: Mapping[str, Value]) -> list[Check]:
     """The same checks, with `Performance.cures` filled in."""
     payments = {check.requirement.id: check for check in checks if check.term("amount")}
-    forms = _Forms(values)
+    forms = Forms(values)
 
     def asks_again(check: Check, breached: Check) -> bool:
         own, other = check.requirement.performance, breached.requirement.performance
@@ -52,7 +52,7 @@ def with_cures(checks: Sequence[Check], values: Mapping[str, Value]) -> list[Che
     return [marked(check) for check in checks]
 
 
-class _Forms:
+class Forms:
     """Numbers expressions so that two have one number if they are written alike.
 
     Named values and brackets are seen through, and so is the order of terms and factors.

@@ -12,13 +12,14 @@ from pursuant_compiler.lint.citations import check_numbers, check_references
 from pursuant_compiler.lint.definitions import check_undefined, check_unused
 from pursuant_compiler.lint.faults import Defect, Text
 from pursuant_compiler.lint.figures import check_figures
+from pursuant_compiler.lint.traps import TRAP_CODES, check_traps
 from pursuant_compiler.phases import Compilation
 from pursuant_compiler.provisions import History, Version
 from pursuant_grammar.diagnostics import Diagnostic, Span
 
 DRAFTING_CODES = (
     "dangling-reference", "deleted-reference", "stale-reference", "duplicate-number", "undefined-term",
-    "missing-glossary", "unused-definition", "figure-mismatch", "unamended-logic",
+    "missing-glossary", "unused-definition", "figure-mismatch", "unamended-logic", *TRAP_CODES,
 )  # fmt: skip
 COMPARISON_CODES = ("missing-provision", "extra-provision", "figure-differs")
 
@@ -26,16 +27,18 @@ COMPARISON_CODES = ("missing-provision", "extra-provision", "figure-differs")
 def lint(compilation: Compilation, only: Version | None = None) -> list[Diagnostic]:
     """The faults of every version, or of `only` one. Each is given once, under the version it starts in."""
     texts = _texts(compilation.history)
-    defects = list(_defects(texts))
+    defects = list(_defects(compilation, texts))
     wanted = [each for each in defects if only is None or each.diagnostic.version == only.id]
     found = _settled(texts, wanted)
     known = (*DRAFTING_CODES, *COMPARISON_CODES)
     used = _used(texts, defects)
-    if any(check_acknowledgements(texts, used, known, DRAFTING_CODES)):
+    # A trap may lie in logic that did not compile.
+    checked = [code for code in DRAFTING_CODES if code not in TRAP_CODES or not compilation.diagnostics]
+    if any(check_acknowledgements(texts, used, known, checked)):
         for other in _left_out(compilation):
             later = _texts(other.history)
-            used |= _used(later, _defects(later))
-    return found + list(check_acknowledgements(texts, used, known, DRAFTING_CODES))
+            used |= _used(later, _defects(other, later))
+    return found + list(check_acknowledgements(texts, used, known, checked))
 
 
 def compare(
@@ -50,13 +53,15 @@ def _texts(history: History) -> list[Text]:
     return [Text(version, history.header) for version in history.versions]
 
 
-def _defects(texts: Sequence[Text]) -> Iterator[Defect]:
+def _defects(compilation: Compilation, texts: Sequence[Text]) -> Iterator[Defect]:
     yield from check_references(texts)
     for text in texts:
         for check in (check_numbers, check_undefined, check_unused, check_figures):
             yield from check(text)
     for before, after in pairwise(texts):
         yield from check_amended(before, after)
+    for text, version in zip(texts, compilation.program.versions, strict=True):
+        yield from check_traps(text, version, compilation.program.schema)
 
 
 def _left_out(compilation: Compilation) -> Iterator[Compilation]:

@@ -24,6 +24,7 @@ from pursuant_runtime.program.nodes import (
     ListOf,
     Literal,
     RecordOf,
+    Sourced,
     Use,
     Value,
     Variable,
@@ -215,7 +216,11 @@ class Columns:
             match bound.expression:
                 case Variable(name=name) if name in bound.inputs:
                     bound = bound.inputs[name]
-                case Function(parameters=(), body=body) | Apply(operation="needed", arguments=(body,)):
+                case (
+                    Function(parameters=(), body=body)
+                    | Sourced(body=body)
+                    | Apply(operation="needed", arguments=(body,))
+                ):
                     bound = bound.part(body)
                 case Use(name=name, inputs=inputs) if self._opened < _MAX_OPENED and self._is_simple(name):
                     self._opened += 1

@@ -1,0 +1,242 @@
+"""Duties that are likely to mean something other than their author expects."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+from attrs import evolve
+
+from pursuant_compiler.analysis.cures import Forms
+from pursuant_compiler.analysis.effects import Analysis
+from pursuant_compiler.lint.faults import Defect, Text, listed
+from pursuant_compiler.provisions import Provision
+from pursuant_compiler.typecheck.constructors import all_hold, negate
+from pursuant_compiler.typecheck.table_cases import Columns
+from pursuant_grammar.diagnostics import Span
+from pursuant_runtime.program.nodes import (
+    Apply,
+    Change,
+    Check,
+    Expression,
+    Function,
+    Literal,
+    Sourced,
+    Use,
+    Variable,
+    VersionProgram,
+)
+from pursuant_runtime.values.schema import Schema
+
+TRAP_CODES = ("exception-read-once", "shared-payment", "counted-from-breach")
+
+
+def check_traps(text: Text, program: VersionProgram, schema: Schema) -> Iterator[Defect]:
+    traps = _Traps(text, program, schema)
+    yield from traps.exceptions_read_once()
+    yield from traps.shared_payments()
+    yield from traps.periods_from_breaches()
+
+
+class _Traps:
+    def __init__(self, text: Text, program: VersionProgram, schema: Schema) -> None:
+        self.text, self.program, self.schema = text, program, schema
+        self.version = text.version
+        self.effects = Analysis(program.values)
+        self.duties = [each for each in program.checks if each.requirement.performance]
+
+    def _provision(self, check: Check) -> Provision:
+        return self.version.by_id[check.requirement.lineage[0]]
+
+    def _span(self, check: Check) -> Span:
+        provision, source = self._provision(check), check.requirement.source
+        spans = (each.span for each in provision.statements)
+        return next((at for at in spans if (at.file, at.line) == (source.file, source.line)), provision.span)
+
+    def _deadline_parts(self, duty: Check) -> Iterator[Apply]:
+        """The operations of a deadline, and of the values that it names."""
+        waiting, seen = list(filter(None, [duty.term("due")])), set()
+        while waiting:
+            for part in waiting.pop().walk():
+                if isinstance(part, Apply):
+                    yield part
+                elif isinstance(part, Use) and part.name not in seen:
+                    seen.add(part.name)
+                    waiting.append(self.program.values[part.name].body)
+
+    def _counts_back(self, duty: Check) -> bool:
+        return any(part.operation == "before" for part in self._deadline_parts(duty))
+
+    # ------------------------------------------------------------------ exception-read-once
+
+    def exceptions_read_once(self) -> Iterator[Defect]:
+        found: dict[tuple[str, str], list[tuple[Check, Change]]] = defaultdict(list)
+        for duty in filter(self._stays_open, self.duties):
+            for exception in (each for _, holds in duty.exceptions for each in _by_provision(holds)):
+                for read in self.effects.of(exception).reads:
+                    party = read.party or duty.requirement.trigger.party
+                    is_fact = read.source in ("fact", "named fact")
+                    if is_fact and (change := self._later_change(duty, party, read.name)):
+                        found[exception.provision_id, read.name].append((duty, change))
+        for (provision_id, fact), uses in found.items():
+            provision, setting = self.version.by_id[provision_id], uses[0][1].setting
+            names = listed(dict.fromkeys(duty.requirement.source.name for duty, _ in uses))
+            statements = provision.stating("exception")
+            yield self.text.defect(
+                "exception-read-once",
+                provision,
+                fact,
+                f"The exception in {self.version.name(provision)} is read only when a duty under "
+                f"{names} starts, but {setting.event or setting.provision} can set `{fact}` later",
+                "A duty that is already open would still be breached. To end it, log a `waiver` with its "
+                "`key`, or test at the deadline with `once ... has lasted`. "
+                "If only the start counts, acknowledge this.",
+                next((each.span for each in statements if fact in each.node.text), statements[0].span),
+                "warning",
+                [("the duty", self._span(uses[0][0]))],
+                holders=[self._provision(duty) for duty, _ in uses],
+            )
+
+    def _stays_open(self, duty: Check) -> bool:
+        """Whether there is any time between its start and its deadline, for a fact to change in."""
+        assert duty.requirement.performance is not None
+        if duty.requirement.performance.earlier == "standing":
+            return False
+        due = duty.term("due")
+        return not (
+            due and self._counts_back(duty) and self.effects.of(due).names("field", "fact") == ("at",)
+        )
+
+    def _later_change(self, duty: Check, party: str, fact: str) -> Change | None:
+        """A change of the fact that may well come while the duty is open."""
+        requirement, events = duty.requirement, self.schema.events
+        assert requirement.performance is not None
+        changes = [
+            each
+            for each in self.program.changes
+            if each.setting.fact == fact and (each.setting.party or events[each.setting.event].party) == party
+        ]
+        declared = next((each for each in self.schema.parties.get(party, ()) if each.name == fact), None)
+        # A fact that is unknown until an event reports it, such as a member's class, has to come first.
+        if declared is None or (
+            declared.initial is None
+            and not declared.optional
+            and all(self.effects.of(each.value).names("field") for each in changes)
+        ):
+            return None
+        ending = "" if requirement.forbids else requirement.performance.event
+        own = {requirement.trigger.event, ending} - {""}
+        breaches = {requirement.id, *requirement.trigger.breaches}
+        later = [each for each in changes if each.setting.event not in own]
+        later = [each for each in later if each.setting.event or set(each.setting.breaches) - breaches]
+
+        def resets(change: Change) -> bool:
+            return isinstance(change.value, Literal) and (change.value.value == declared.initial) is True
+
+        # A change back to the initial value is the least telling example.
+        return min(later, key=resets, default=None)
+
+    # ------------------------------------------------------------------ shared-payment
+
+    def shared_payments(self) -> Iterator[Defect]:
+        siblings: dict[tuple[object, ...], list[Check]] = defaultdict(list)
+        for duty in self.duties:
+            trigger, performance = duty.requirement.trigger, duty.requirement.performance
+            if performance and performance.total:
+                for start in [trigger.event] if trigger.event else dict.fromkeys(trigger.breaches):
+                    siblings[trigger.kind, start, performance.event, performance.total.name].append(duty)
+        forms = Forms(self.program.values)
+        for first, second in (pair for group in siblings.values() for pair in combinations(group, 2)):
+            amounts = [amount for each in (first, second) if (amount := each.term("amount"))]
+            one, other = (forms.of(each, {}) for each in amounts)
+            subjects = {(each := duty.term("subject")) and forms.of(each, {}) for duty in (first, second)}
+            # An amount that includes the other is meant to be one debt with it.
+            if len(subjects) > 1 or forms.includes(one, other) or forms.includes(other, one):
+                continue
+            if self._one_payment_can_fit(first, second):
+                yield self._shared_payment(first, second, amounts)
+
+    def _one_payment_can_fit(self, first: Check, second: Check) -> bool:
+        conditions = [all_hold([*_applying(each), *_accepting(each)]) for each in (first, second)]
+        return (True, True) in Columns(conditions, [(True, False)] * 2, self.program.values, ()).cases()
+
+    def _shared_payment(self, first: Check, second: Check, amounts: Sequence[Expression]) -> Defect:
+        one, other = first.requirement, second.requirement
+        return self.text.defect(
+            "shared-payment",
+            self._provision(second),
+            one.rule,
+            f"One payment counts in full both for `{amounts[0].text}` under {one.source.name} "
+            f"and for `{amounts[1].text}` under {other.source.name}",
+            "Duties that start together are one debt, so the larger amount alone meets both. "
+            "If both are owed, have the later duty ask for their sum, or tell payments apart with `where`.",
+            self._span(second),
+            "warning",
+            [("the other duty", self._span(first))],
+            key=(one.id, other.id),
+            holders=[self._provision(first)],
+        )
+
+    # ------------------------------------------------------------------ counted-from-breach
+
+    def periods_from_breaches(self) -> Iterator[Defect]:
+        due_on_a_day = {
+            each.requirement.id: each for each in self.duties if self._is_missed_at_midnight(each)
+        }
+        for duty in self.duties:
+            missed = [
+                due_on_a_day[each] for each in duty.requirement.trigger.breaches if each in due_on_a_day
+            ]
+            if missed and (period := self._days_from_breach(duty)):
+                names = listed(dict.fromkeys(each.requirement.source.name for each in missed))
+                yield self.text.defect(
+                    "counted-from-breach",
+                    self._provision(duty),
+                    missed[0].requirement.rule,
+                    f"{duty.requirement.source.name} counts {period} "
+                    f"from the day after the due day of {names}",
+                    "The breach arises at the midnight that ends the due day, so `at` is on the next day. "
+                    f"To count from the due day, write `within {period} of (1 day before at)`.",
+                    self._span(duty),
+                    "warning",
+                    [("due on a day", self._span(missed[0]))],
+                    key=(duty.requirement.id,),
+                )
+
+    def _is_missed_at_midnight(self, duty: Check) -> bool:
+        due = duty.term("due")
+        on_a_day = due is not None and due.type.kind in ("date", "month")
+        return on_a_day and not duty.requirement.forbids and self._stays_open(duty)
+
+    def _days_from_breach(self, duty: Check) -> str:
+        """The period in whole days that a deadline counts from `at`, unless it also steps back."""
+        due = duty.term("due")
+        if due is None or self._counts_back(duty) or "at" not in self.effects.of(due).names("field"):
+            return ""
+        periods = [part.arguments[1] for part in self._deadline_parts(duty) if part.operation == "after"]
+        return next((each.text or "its period" for each in periods if each.type.unit != "seconds"), "")
+
+
+def _by_provision(holds: Expression) -> Iterator[Sourced]:
+    """Each exception of those that one provision makes."""
+    if isinstance(holds, Sourced):
+        yield holds
+    else:
+        yield from (each for part in holds.parts for each in _by_provision(part))
+
+
+def _applying(duty: Check) -> list[Expression]:
+    return [*filter(None, [duty.applies]), *(negate(holds) for _, holds in duty.exceptions)]
+
+
+def _accepting(duty: Check) -> list[Expression]:
+    """The duty's `where`, on a payment that goes by one name for every duty."""
+    accepts = duty.term("accepts")
+    if not isinstance(accepts, Function):
+        return []
+
+    def renamed(part: Expression) -> Expression:
+        if isinstance(part, Variable) and part.name in accepts.parameters:
+            return evolve(part, name="$payment")
+        return part.rebuilt([renamed(each) for each in part.parts])
+
+    return [renamed(accepts.body)]

@@ -1,0 +1,169 @@
+"""The three warnings about duties, their remedies, and what they leave alone."""
+
+import pytest
+from vocabulary import book, event, statuses
+
+from pursuant.linting import lint
+from pursuant_compiler.lint.traps import TRAP_CODES
+
+CALL = "Rule 1\n  when called\n  require paid matching call totalling at least amount within 2 days\n"
+
+
+def traps(rules, **others):
+    found = lint(book(rules, **others))
+    assert [each.message for each in found if each.severity == "error"] == []
+    return [each for each in found if each.code in (*TRAP_CODES, "unused-acknowledgement")]
+
+
+def brief(rules, **others):
+    return [(each.severity, each.code, each.provision, each.target) for each in traps(rules, **others)]
+
+
+def excepting(condition, more="", duty=CALL):
+    return f"{duty}Rule 2\n  Rule 1 does not apply where {condition}\n{more}"
+
+
+@pytest.mark.parametrize(
+    ("rules", "fact"),
+    [
+        (excepting("suspended"), "suspended"),
+        (excepting("member.suspended and amount below RM 5"), "suspended"),
+        (excepting("frozen", "Rule 3\n  given Member\n  frozen is not not suspended"), "suspended"),
+        (excepting("flagged", "Rule 3\n  when told\n  set flagged to yes"), "flagged"),
+        (excepting("bank", "Rule 3\n  when told\n  set bank to yes"), "bank"),
+        (excepting("suspended", duty="Rule 1\n  when called\n  forbid told within 9 days\n"), "suspended"),
+    ],
+)
+def test_an_exception_on_a_fact_that_may_be_set_later(rules, fact):
+    assert brief(rules) == [("warning", "exception-read-once", "2", fact)]
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        excepting("amount below RM 5"),
+        excepting("bank"),
+        excepting("flagged"),
+        excepting("flagged", "Rule 3\n  when called\n  set flagged to amount below RM 5"),
+        excepting("flagged", "Rule 3\n  when paid\n  set flagged to yes"),
+        excepting("flagged", "Rule 3\n  when Rule 1 is breached\n  set flagged to yes"),
+        excepting("suspended", duty="Rule 1\n  when called\n  require amount above RM 0\n"),
+        excepting("suspended", duty="Rule 1\n  when called\n  require told beforehand\n"),
+        excepting("suspended", duty="Rule 1\n  when called\n  require told by 2 days before at\n"),
+    ],
+)
+def test_an_exception_that_cannot_change_while_a_duty_is_open(rules):
+    assert brief(rules) == []
+
+
+def beside_call(amount, scope="when called", clauses=""):
+    return f"{CALL}Rule 2\n  {scope}\n  require paid {clauses} totalling at least {amount} within 5 days\n"
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        beside_call("RM 25"),
+        beside_call("2% of amount", "when called where amount above RM 9"),
+        beside_call("RM 25", clauses="matching call where cleared"),
+    ],
+)
+def test_two_amounts_that_one_payment_meets(rules):
+    assert brief(rules) == [("warning", "shared-payment", "2", "1")]
+
+
+def test_two_amounts_that_one_breach_starts():
+    fines = "".join(
+        f"Rule {rule}\n  when Rule 1 is breached\n  require paid totalling at least RM {rule}0 eventually\n"
+        for rule in (2, 3)
+    )
+    assert brief(CALL + fines) == [("warning", "shared-payment", "3", "2")]
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        beside_call("amount"),
+        beside_call("amount + RM 25"),
+        beside_call("RM 25", "when fined"),
+        beside_call("RM 25", clauses='from "Sponsor"'),
+        beside_call("RM 25").replace("paid  totalling", "fined totalling"),
+        beside_call("RM 25", "when called where amount at most RM 9").replace(
+            "called\n", "called where amount above RM 9\n"
+        ),
+        beside_call("RM 25", "when called where bank") + "Rule 3\n  Rule 1 does not apply where bank\n",
+        beside_call("RM 25", clauses="where not cleared").replace("matching call", "where cleared"),
+    ],
+)
+def test_duties_that_are_one_debt_by_design_or_share_no_payment(rules):
+    assert brief(rules) == []
+
+
+def after_breach(deadline, duty=CALL):
+    return f"{duty}Rule 2\n  when Rule 1 is breached\n  require told {deadline}\n"
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        after_breach("within 5 days"),
+        after_breach("within 2 Business Days of at"),
+        after_breach("by 10:00 on 1 day after at"),
+        after_breach("by last_call\n  last_call is 1 month after at"),
+        after_breach("within 5 days", CALL.replace("within 2 days", "by start")),
+    ],
+)
+def test_days_counted_from_the_midnight_of_a_breach(rules):
+    assert brief(rules) == [("warning", "counted-from-breach", "2", "1")]
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        after_breach("within 5 days of (1 day before at)"),
+        after_breach("within 5 days of start"),
+        after_breach("within 5 hours"),
+        after_breach("promptly"),
+        after_breach("within 5 days", CALL.replace("2 days", "2 hours")),
+        after_breach("within 5 days", "Rule 1\n  when called\n  require amount above RM 0\n"),
+        after_breach("within 5 days", "Rule 1\n  when called\n  forbid fined within 9 days\n"),
+    ],
+)
+def test_a_period_that_starts_when_a_reader_expects(rules):
+    assert brief(rules) == []
+
+
+@pytest.mark.parametrize(
+    ("rules", "acknowledged"),
+    [
+        (excepting("suspended"), 'exception-read-once "suspended"'),
+        (beside_call("RM 25"), 'shared-payment "1"'),
+        (after_breach("within 5 days"), 'counted-from-breach "Rule 1"'),
+    ],
+)
+def test_a_warning_names_both_provisions_and_can_be_acknowledged(rules, acknowledged):
+    later = 'amendment later "Later"\n  effective 2017-01-01\n  renumber Rule 1 as Rule 7\n'
+    (found,) = traps(rules, later=later)
+    assert "Rule 1" in found.message and "Rule 2" in found.message
+    line = f'  acknowledge {acknowledged} because "Meant."\n'
+    assert [each.severity for each in traps(rules + line, later=later)] == ["note"]
+    assert [each.code for each in traps(CALL + line)] == ["unused-acknowledgement"]
+
+
+def test_the_remedies_do_what_the_warnings_say():
+    called = event("04-01 09:00", "called", amount="70", call="C1")
+    paid = event("04-02 09:00", "paid", amount="70", call="C1")
+    assert statuses(book(beside_call("amount + RM 25")), [called, paid], "05-01") == ["complied", "breached"]
+    # The call is due on 3 April, so five days end with the 8th.
+    counted = book(after_breach("within 5 days of (1 day before at)"))
+    assert statuses(counted, [called, event("04-08 23:00", "told")]) == ["breached", "complied"]
+    assert statuses(counted, [called, event("04-09 01:00", "told")]) == ["breached", "breached"]
+    tested = book("""
+        Rule 1
+          when called
+          set flagged to yes
+          for each Member, once (flagged and not suspended) has lasted 2 days
+          forbid flagged
+    """)
+    other = event("04-01 10:00", "called", "B")
+    assert statuses(tested, [called, other, event("04-02 09:00", "suspended")], "05-01") == ["breached"]
