@@ -5,7 +5,7 @@ RULEBOOKS := $(notdir $(wildcard rulebooks/*))
 # pip leaves an editable install without bytecode, which slows each start where Python may not write it.
 COMPILE := $(BIN)/python -m compileall -q grammar compiler runtime pursuant
 
-.PHONY: demo test lint site
+.PHONY: demo test soak lint site
 
 # Status 1 means that breaches were found, which is what the sample is for.
 demo: .venv/installed
@@ -13,6 +13,10 @@ demo: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto
+
+# Options go in SOAK, as in `make soak SOAK='--replay 12'`.
+soak: .venv/installed-dev
+	PYTHONPATH=tests $(BIN)/python -m model.soak $(SOAK)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -1,0 +1,79 @@
+"""The product as the checks see it: its public API, with findings in the model's form."""
+
+import csv
+import json
+from contextlib import suppress
+from datetime import UTC, datetime
+from fractions import Fraction
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pursuant
+from model.clock import Clock
+from model.rules import Finding
+from model.text import CALENDAR, record, rules_text
+
+
+def plain(finding, first_line=1):
+    due = finding.due.astimezone(UTC) if isinstance(finding.due, datetime) else finding.due
+    amount = finding.amount and finding.amount.removeprefix("MYR ")
+    with suppress(ValueError):  # an unknown amount may be described in words
+        amount = amount and Fraction(amount)
+    line = finding.events[0].line + 1 - first_line if finding.events else None
+    at = finding.at.astimezone(UTC)
+    return Finding(
+        finding.provision_id,
+        finding.rule,
+        finding.subject,
+        finding.key,
+        finding.status,
+        at,
+        due,
+        amount,
+        line,
+    )
+
+
+class Product:
+    def __init__(self, book):
+        self.clock = Clock(book.zone)
+        with TemporaryDirectory() as folder:
+            Path(folder, "main.rules").write_text("".join(rules_text(book)), encoding="utf-8")
+            Path(folder, "calendar.csv").write_text(CALENDAR, encoding="utf-8")
+            self.rulebook = pursuant.load(folder)
+            self.program = self.rulebook.program
+
+    def records(self, log):
+        return [record(row, self.clock) for row in log.rows]
+
+    def check(self, log, form=None, include_complied=True, **options):
+        """The findings and the summary. `form` is "jsonl" or "csv" for a file, or None for mappings."""
+        options |= {"as_of": log.last_day, "covers": log.covers, "include_complied": include_complied}
+        try:
+            if form is None:
+                report = self.rulebook.check(self.records(log), **options)
+                return [plain(each) for each in report.findings], report.summary
+            with TemporaryDirectory() as folder:
+                report = self.rulebook.check(
+                    write_log(Path(folder, f"log.{form}"), self.records(log)), **options
+                )
+                return [plain(each, 1 + (form == "csv")) for each in report.findings], report.summary
+        except pursuant.NothingChecked:
+            return [], {}
+
+    def live(self, log, engine):
+        monitor = self.rulebook.monitor(engine=engine, include_complied=True, covers=log.covers)
+        found = [finding for each in self.records(log) for finding in monitor.feed(each)]
+        return [plain(each) for each in [*found, *monitor.advance(log.last_day), *monitor.open_duties()]]
+
+
+def write_log(path, records):
+    with path.open("w", encoding="utf-8", newline="") as file:
+        if path.suffix == ".jsonl":
+            file.writelines(json.dumps(each) + "\n" for each in records)
+        else:
+            writer = csv.DictWriter(file, list(dict.fromkeys(name for each in records for name in each)))
+            writer.writeheader()
+            for each in records:
+                writer.writerow({n: v if isinstance(v, str) else json.dumps(v) for n, v in each.items()})
+    return path

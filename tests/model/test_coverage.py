@@ -1,0 +1,96 @@
+"""The generator reaches every operation, scope and clause, and shares no code with the product."""
+
+import ast
+from pathlib import Path
+from random import Random
+
+import attrs
+import pytest
+
+from model.draw_rules import draw_book
+from model.forms import FORMS
+from model.judge import PERIODS
+from model.product import Product
+from model.rules import Amendment, Duty, Expr, Scope, walk
+from pursuant_runtime.program.nodes import Apply
+from pursuant_runtime.program.operations import OPERATIONS
+
+CLAUSES = ("forbid", "who", "matching", "where", "total", "earlier", "parameter")
+DEADLINES = ("within", "within of", "by", "no later than", "during")
+DEADLINES += ("beforehand", "promptly", "immediately", "eventually")
+SPECIAL_FORMS = ("previous", "of party", "every", "if", "meets", "value", "for each", "per", "fold", "repeat")
+BODIES = ("Require", "Duty", "Set", "Exempt", "Parameter", "Formula", "Table", "Schedule", "Waterfall")
+
+
+def features(book):
+    for each in walk(book):
+        yield type(each).__name__
+        if isinstance(each, Expr):
+            yield each.op
+            if each.op in ("per", "of party", "{} + {}"):
+                yield each.op, each.args[1].op == "value", each.args[1].type[-2:] == "{}"
+            if each.op == "meets":
+                met = book.versions()[-1].rules.get(each.detail)
+                yield from (
+                    f"meets {part.type}" for part in walk(met) if isinstance(part, Expr) and met.scope.event
+                )
+        elif isinstance(each, Scope):
+            yield from (f"scope {each.kind}", f"every {each.each}", f"house {each.house}")
+        elif isinstance(each, Duty):
+            yield from (f"clause {name}" for name in CLAUSES if getattr(each, name))
+            yield f"{'forbid' if each.forbid else 'require'} {each.deadline}"
+        elif isinstance(each, Amendment):
+            yield from (
+                name for name in ("changed", "inserted", "deleted", "renumbered") if getattr(each, name)
+            )
+            yield "keep" if each.follow is None else "follow under" if each.follow else "follow"
+
+
+@pytest.fixture(scope="module")
+def books():
+    """The features of each of the rulebooks that a soak draws."""
+    return [(book, set(features(book))) for book in (draw_book(Random(seed)) for seed in range(600))]
+
+
+def operations(node):
+    if isinstance(node, Apply):
+        yield node.operation
+    if attrs.has(type(node)):
+        node = [getattr(node, each.name) for each in attrs.fields(type(node)) if each.name != "type"]
+    if isinstance(node, dict | list | tuple):
+        for each in node.values() if isinstance(node, dict) else node:
+            yield from operations(each)
+
+
+def test_every_form_scope_and_clause_is_drawn(books):
+    wanted = {*FORMS, *SPECIAL_FORMS, *BODIES, "house True"}
+    wanted |= {f"scope {kind}" for kind in ("when", "breach", "always", "every", "lasted")}
+    wanted |= {f"every {each}" for each in PERIODS} | {f"clause {name}" for name in CLAUSES}
+    wanted |= {f"require {word}" for word in DEADLINES} | {
+        f"forbid {word}" for word in (*DEADLINES[:5], "eventually")
+    }
+    wanted |= {"changed", "inserted", "deleted", "renumbered", "keep", "follow", "follow under"}
+    assert wanted - set().union(*(found for _, found in books)) == set()
+
+
+def test_every_operation_of_the_product_is_drawn(books):
+    """Only a few rulebooks are compiled: each time, the one with the most features not yet seen."""
+    seen, missing = set(), set(OPERATIONS)
+    while missing:
+        book, found = max(books, key=lambda each: len(each[1] - seen))
+        assert found - seen, f"No drawn rulebook uses {sorted(missing)}. Add a form for each to forms.py."
+        seen |= found
+        missing -= set(operations(Product(book).program.versions))
+
+
+def test_only_the_harness_imports_the_product():
+    importing = set()
+    for path in Path(__file__).parent.glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                names = (
+                    [node.module] if isinstance(node, ast.ImportFrom) else [each.name for each in node.names]
+                )
+                if any(name.startswith(("pursuant", "support", "model.product")) for name in names):
+                    importing.add(path.stem)
+    assert {name for name in importing if not name.startswith("test_")} == {"product", "checks", "soak"}
