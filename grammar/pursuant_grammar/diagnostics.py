@@ -3,17 +3,23 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-from attrs import frozen
+from attrs import field, frozen
 
 
 @frozen(order=True)
 class Span:
-    """A stretch of one line. Lines and columns count from 1."""
+    """A stretch of source. Lines and columns count from 1. `length` is what to underline on `line`."""
 
     file: str
     line: int
     column: int = 1
     length: int = 1
+    runs_to: tuple[int, int] | None = field(default=None, eq=False)  # if it goes on after that
+
+    @property
+    def end(self) -> tuple[int, int]:
+        """The line and column just after its last character."""
+        return self.runs_to or (self.line, self.column + self.length)
 
 
 @frozen

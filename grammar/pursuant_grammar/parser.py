@@ -94,7 +94,7 @@ class _Reader:
                     evolve(fault.diagnostic, provision=bare(citation) or None) for fault in faults
                 ]
                 # What could not be parsed keeps its place, so that what rests on it is not blamed too.
-                unparsed = Statement(Node("unparsed", (), block.line.text, block.line.span), (), block)
+                unparsed = Statement(Node("unparsed", (), block.line.text, block.span), (), block)
                 declares = block.line.text.split()[0] in DECLARATIONS
                 (self.declarations if declares else body.statements).append(statement or unparsed)
         return body
@@ -133,7 +133,7 @@ class _Reader:
             Wording(tuple(body.closing)),
             tuple(body.statements),
             tuple(body.children),
-            evolve(line.span, length=len(head[0].rstrip())),
+            evolve(line.span, length=len(head[0].rstrip()), runs_to=block.span.end),
         )
 
     def strays(self, keyword: str, label: str, blocks: Sequence[Block], parts: Sequence[Outline]) -> None:
@@ -160,9 +160,7 @@ class _Reader:
             self.faults.append(fault.diagnostic)
             return []
         return [
-            Amendment(
-                identifier.text, title.string, operations, block.line.span, list(block.lines())[-1].number
-            )
+            Amendment(identifier.text, title.string, operations, block.span, list(block.lines())[-1].number)
         ]
 
     def operations(self, blocks: Sequence[Block]) -> tuple[Operation, ...]:

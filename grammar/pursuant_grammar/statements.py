@@ -10,8 +10,10 @@ from io import BytesIO
 from pathlib import Path
 
 import lark
+from attrs import evolve
 from lark import Lark, Token, Tree, UnexpectedInput
 from lark.lexer import PatternRE, PatternStr, TerminalDef
+from lark.tree import Meta
 from platformdirs import user_cache_dir
 
 from pursuant_grammar.citations import CITATION
@@ -138,13 +140,21 @@ def _span(lines: Sequence[Line], row: int, column: int, length: int) -> Span:
     )
 
 
+def _range(lines: Sequence[Line], place: Token | Meta, length: int) -> Span:
+    span = _span(lines, place.line or 1, place.column or 1, length)
+    if place.end_line == place.line:
+        return span
+    last = lines[(place.end_line or 1) - 1]
+    return evolve(span, runs_to=(last.number, last.column + (place.end_column or 1) - 1))
+
+
 def _convert(tree: Tree[Token] | Token | None, source: str, lines: Sequence[Line], depth: int) -> Node:
     if tree is None:
         return ABSENT
     if isinstance(tree, Token):
         text = str(tree) if tree.type == "STRING" else " ".join(tree.split())
         kind = tree.type if tree.type in _DESCRIPTIONS else "KEYWORD"
-        return Node(kind, (), text, _span(lines, tree.line or 1, tree.column or 1, len(tree)))
+        return Node(kind, (), text, _range(lines, tree, len(tree)))
     if tree.meta.empty:
         return ABSENT
     if depth > MAX_NESTING:
@@ -152,7 +162,7 @@ def _convert(tree: Tree[Token] | Token | None, source: str, lines: Sequence[Line
         raise Fault("too-deep", message, lines[0].span, "Give some of its parts names of their own.")
     written = source[tree.meta.start_pos : tree.meta.end_pos]
     parts = tuple(_convert(child, source, lines, depth + 1) for child in tree.children)
-    span = _span(lines, tree.meta.line, tree.meta.column, len(written))
+    span = _range(lines, tree.meta, len(written))
     return Node(str(tree.data), parts, _one_line(written), span)
 
 

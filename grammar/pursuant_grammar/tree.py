@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from pursuant_grammar.diagnostics import Diagnostic, Span
 
@@ -35,6 +35,13 @@ class Block:
             yield from child.lines()
 
     @property
+    def span(self) -> Span:
+        last = self
+        while last.children:
+            last = last.children[-1]
+        return evolve(self.line.span, runs_to=last.line.span.end) if self.children else self.line.span
+
+    @property
     def text(self) -> str:
         """The source, with indentation counted from the first line's."""
         return "\n".join(" " * (line.column - self.line.column) + line.text for line in self.lines())
@@ -57,9 +64,10 @@ class Node:
         return self.kind != "absent"
 
     def walk(self) -> Iterator["Node"]:
-        yield self
-        for part in self.parts:
-            yield from part.walk()
+        waiting = [self]
+        while waiting:
+            yield (part := waiting.pop())
+            waiting += part.parts[::-1]
 
     @property
     def string(self) -> str:
@@ -87,7 +95,7 @@ class Statement:
 
     @property
     def span(self) -> Span:
-        return self.block.line.span
+        return self.block.span
 
 
 @frozen

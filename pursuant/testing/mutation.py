@@ -1,6 +1,5 @@
 """Alter a rulebook's figures, comparisons and periods, one at a time."""
 
-from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
@@ -10,24 +9,10 @@ from attrs import evolve, field, frozen
 from pursuant_runtime.evaluation.interpreter import Interpreter, Variables
 from pursuant_runtime.evaluation.world import World
 from pursuant_runtime.program.nodes import Apply, Expression, Literal, Origin, Program, VersionProgram
+from pursuant_runtime.program.operations import operation
 from pursuant_runtime.values.formatting import as_text
 from pursuant_runtime.values.periods import Period
 from pursuant_runtime.values.schema import AMOUNTS
-
-_WORDS = {
-    "<": "below", "<=": "at most", ">": "above", ">=": "at least", "==": "is", "!=": "is not",
-    "higher": "the higher", "lower": "the lower",
-}  # fmt: skip
-_SWAPS = {
-    "<": "<=",
-    "<=": "<",
-    ">": ">=",
-    ">=": ">",
-    "==": "!=",
-    "!=": "==",
-    "higher": "lower",
-    "lower": "higher",
-}
 
 #: A place in the source, and what stands there: an amendment may put another figure in the same place.
 Site = tuple[Origin, str]
@@ -81,21 +66,12 @@ class Mutated(Interpreter):
         return super().compute(expression, variables)
 
 
-def _logic(version: VersionProgram) -> Iterator[Expression]:
-    yield from (value.body for value in version.values.values())
-    for change in version.changes:
-        yield from (change.applies, change.value)
-    for check in version.checks:
-        yield from check.logic
-
-
 def mutants_of(program: Program) -> list[Mutant]:
     found: dict[Mutant, None] = {}
-    for part in (part for version in program.versions for logic in _logic(version) for part in logic.walk()):
+    for part in (part for version in program.versions for logic in version.logic for part in logic.walk()):
         site = site_of(part)
-        if site and isinstance(part, Apply) and part.operation in _SWAPS:
-            swapped = _SWAPS[part.operation]
-            found[Mutant(site, _WORDS[part.operation], _WORDS[swapped], swapped)] = None
+        if site and isinstance(part, Apply) and (row := operation(part.operation)).swap:
+            found[Mutant(site, row.words, operation(row.swap).words, row.swap)] = None
         elif site and isinstance(part, Literal):
             for value in _neighbours(part):
                 found[Mutant(site, part.text, as_text(value, part.type, program.schema), value)] = None

@@ -1,7 +1,7 @@
 """The state of checking one version, and the entry to checking any expression."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import count
 
@@ -9,17 +9,21 @@ import networkx as nx
 from attrs import evolve, frozen
 
 from pursuant_compiler.analysis.effects import Analysis, free_variables
+from pursuant_compiler.passes import fill_ranges
 from pursuant_compiler.provisions import Provision, Version
 from pursuant_compiler.symbols.compatibility import fits, remedy
 from pursuant_compiler.symbols.literals import literal
 from pursuant_compiler.symbols.vocabulary import AlreadyReported, Vocabulary
+from pursuant_compiler.typecheck.budget import MULTIPLIES, Budget
 from pursuant_compiler.typecheck.clarity import refuse_ambiguous, refuse_bare_figure
+from pursuant_compiler.typecheck.constructors import range_of
 from pursuant_compiler.typecheck.scopes import Reach, Scope
 from pursuant_grammar.citations import bare
 from pursuant_grammar.diagnostics import Diagnostic, Fault, Span, did_you_mean
 from pursuant_grammar.tree import Node, Statement
 from pursuant_runtime.program.declarations import Calculation
-from pursuant_runtime.program.nodes import WORLD, Expression, Literal, Origin, Use, Value, Variable
+from pursuant_runtime.program.nodes import WORLD, Apply, Expression, Literal, Origin, Use, Value, Variable
+from pursuant_runtime.program.operations import Reads, operation
 from pursuant_runtime.values.schema import BOOLEAN, Type
 
 #: Checks one kind of phrase, given the type that its context would like, if any.
@@ -77,6 +81,11 @@ class Checker:
         self._failed: set[str] = set()
         self._by_kind: dict[str, list[Placed]] = {}
         self._serials = count(1)
+        #: Large logic that `meets` or an exception supplies, by its statement and the names in reach.
+        self.shared: dict[Hashable, dict[Hashable, Expression]] = {}
+        statements = (statement for each in version.walk() for statement in each.logic)
+        written = sum(1 for each in statements for node in (each.node, *each.rows) for _ in node.walk())
+        self.budget = Budget(written, spent=any(fault.message == MULTIPLIES for fault in faults))
 
     # ------------------------------------------------------------------ faults
 
@@ -204,23 +213,47 @@ class Checker:
             self.depends_on(definition.provision)
         return self.values[name]
 
-    def made_up(self, like: str, body: Expression, provision_id: str) -> Use:
+    def made_up(self, like: str, body: Expression, provision: Provision) -> Use:
         """Make some logic a value with no public name, so that it is written once wherever it is used."""
         name = f"{like}${next(self._serials)}"
-        inputs = {each.name: each for each in free_variables(body) if each.name != WORLD}
-        provision = self.version.name(self.version.by_id[provision_id])
-        calculation = Calculation(name, provision, body.type, tuple(inputs))
-        self.values[name] = Value(calculation, body, provision_id, made_up=True)
-        return Use(body.type, name, tuple(Variable(each.type, each.name) for each in inputs.values()))
+        # As with any value, `the previous` is read by whoever uses it.
+        body, inputs = self.without_previous(self.finished(body, provision.span))
+        given = {variable.name: reading for variable, reading in inputs}
+        for each in free_variables(body):
+            if each.name != WORLD:
+                given.setdefault(each.name, Variable(each.type, each.name))
+        calculation = Calculation(name, self.version.name(provision), body.type, tuple(given))
+        self.values[name] = Value(calculation, body, provision.id, made_up=True)
+        return Use(body.type, name, tuple(given.values()))
+
+    def without_previous(self, logic: Expression) -> tuple[Expression, list[tuple[Variable, Expression]]]:
+        """The logic with a variable in place of each `the previous`, and what those variables stand for."""
+        readings: list[tuple[Variable, Expression]] = []
+
+        def replaced(part: Expression) -> Expression:
+            if not (isinstance(part, Apply) and operation(part.operation).reads is Reads.PREVIOUS):
+                return part
+            readings.append((self.variable("before", part.type), part))
+            return evolve(readings[-1][0], range=part.range)
+
+        return logic.rewritten(replaced), readings
+
+    def finished(self, logic: Expression, span: Span) -> Expression:
+        """Logic that is ready to join the program. `span` is that of its statement."""
+        self.budget.keep(logic, span)
+        return fill_ranges(logic, range_of(span))
 
     # ------------------------------------------------------------------ expressions
 
     def infer(self, node: Node, reach: Reach, liked: Type | None = None) -> Expression:
+        self.budget.step(node.span)
+        place = range_of(node.span)
         if found := literal(node, self.header):
-            return Literal(found[1], found[0], text=node.text, origin=self.origin(node))
+            return Literal(found[1], found[0], text=node.text, origin=self.origin(node), range=place)
         refuse_ambiguous(node)
         expression = self.phrases[node.kind](self, node, reach, liked)
-        return expression if node.kind == "group" else evolve(expression, text=node.text)
+        self.budget.allow(expression, node.span)
+        return expression if node.kind == "group" else evolve(expression, text=node.text, range=place)
 
     def check(self, node: Node, reach: Reach, wanted: Type) -> Expression:
         expression = self.infer(node, reach, wanted)

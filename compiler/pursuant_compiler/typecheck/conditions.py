@@ -8,8 +8,9 @@ from pursuant_compiler.symbols.compatibility import COLLECTIONS, ORDERED, common
 from pursuant_compiler.typecheck import constructors
 from pursuant_compiler.typecheck.checker import Checker, Phrase, mismatch
 from pursuant_compiler.typecheck.clarity import refuse_bare_figure
-from pursuant_compiler.typecheck.constructors import all_hold, any_holds, apply, deferred, negate
+from pursuant_compiler.typecheck.constructors import all_hold, any_holds, apply, deferred, negate, range_of
 from pursuant_compiler.typecheck.scopes import Reach
+from pursuant_compiler.typecheck.sharing import reusable
 from pursuant_grammar.diagnostics import Fault
 from pursuant_grammar.tree import Node
 from pursuant_runtime.program.nodes import Expression, ListOf, Literal
@@ -68,7 +69,7 @@ def comparison(checker: Checker, operator: str, left: Expression, right: Express
     if left.type.kind in COLLECTIONS:
         same = apply("same", BOOLEAN, left, right)
         return same if operator == "==" else negate(same)
-    return evolve(apply(operator, BOOLEAN, left, right), origin=checker.origin(at))
+    return evolve(apply(operator, BOOLEAN, left, right), origin=checker.origin(at), range=range_of(at.span))
 
 
 def compare(checker: Checker, node: Node, reach: Reach, liked: Type | None) -> Expression:
@@ -79,6 +80,7 @@ def compare(checker: Checker, node: Node, reach: Reach, liked: Type | None) -> E
 
 def between(checker: Checker, node: Node, reach: Reach, liked: Type | None) -> Expression:
     value, low, high = (checker.infer(part, reach) for part in node.parts)
+    value = reusable(checker, value)
     tests = [
         comparison(checker, ">=", value, low, node.parts[1]),
         comparison(checker, "<=", value, high, node.parts[2]),

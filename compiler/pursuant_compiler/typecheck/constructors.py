@@ -1,17 +1,32 @@
 """Short ways to build pieces of the typed program."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from attrs import evolve
 
 from pursuant_compiler.analysis.effects import is_harmless, may_be_absent
+from pursuant_grammar.diagnostics import Span
 from pursuant_runtime.evaluation.operations.choices import not_given
-from pursuant_runtime.program.nodes import WORLD, Apply, Expression, Function, Literal, Variable
-from pursuant_runtime.values.schema import BOOLEAN, NOTHING, TEXT, Type
+from pursuant_runtime.program.nodes import (
+    WORLD,
+    Apply,
+    Expression,
+    Function,
+    ListOf,
+    Literal,
+    Range,
+    Variable,
+    function_type,
+)
+from pursuant_runtime.values.schema import BOOLEAN, NOTHING, TEXT, WHOLE, Field, Type
 
 YES = Literal(BOOLEAN, True)
 NO = Literal(BOOLEAN, False)
+MOMENT, OUTCOME = Type("moment"), Type("outcome")
+
+
+def range_of(span: Span) -> Range:
+    return Range(span.file, span.line, span.column, *span.end)
 
 
 def apply(operation: str, kind: Type, *arguments: Expression, **keywords: Expression) -> Apply:
@@ -19,24 +34,33 @@ def apply(operation: str, kind: Type, *arguments: Expression, **keywords: Expres
 
 
 def world() -> Variable:
-    return Variable(NOTHING, WORLD)
+    return Variable(Type("world"), WORLD)
 
 
 def text_literal(text: str) -> Literal:
     return Literal(TEXT, text)
 
 
-def constant(value: Any) -> Literal:
-    """An argument that only the operation understands."""
-    return Literal(NOTHING, value)
+def constant(value: bool | int) -> Literal:
+    return Literal(BOOLEAN if isinstance(value, bool) else WHOLE, value)
 
 
-def absent(name: str, kind: Type = NOTHING) -> Literal:
+def tuple_of(items: Sequence[Expression]) -> ListOf:
+    """A list whose items each have a type of their own."""
+    fields = tuple(Field(str(place), each.type) for place, each in enumerate(items, 1))
+    return ListOf(Type("tuple", fields=fields), tuple(items))
+
+
+def record_type(fields: Sequence[Field]) -> Type:
+    return Type("record", fields=tuple(fields))
+
+
+def absent(name: str, kind: Type) -> Literal:
     return Literal(kind, not_given(name))
 
 
 def function(body: Expression, *parameters: Variable) -> Function:
-    return Function(body.type, tuple(each.name for each in parameters), body)
+    return Function(function_type(body.type, *parameters), tuple(each.name for each in parameters), body)
 
 
 def deferred(expression: Expression) -> Expression:
@@ -64,9 +88,12 @@ def negate(condition: Expression) -> Expression:
 def choose(
     kind: Type, branches: Sequence[tuple[Expression, Expression]], otherwise: Expression
 ) -> Expression:
-    (condition, value), *others = branches
-    later = [part for branch in others for part in branch]
-    return apply("choose", kind, condition, *map(deferred, [value, *later, otherwise]))
+    condition, *later = (*(part for branch in branches for part in branch), otherwise)
+    # A branch that gives no value has no type but that of the others.
+    typed = (
+        retyped(part, kind) if isinstance(part, Apply) and part.type == NOTHING else part for part in later
+    )
+    return apply("choose", kind, condition, *map(deferred, typed))
 
 
 def needed(value: Expression) -> Expression:

@@ -15,15 +15,23 @@ DATES = Type("list", item=DATE)
 
 def as_date(checker: Checker, node: Node, reach: Reach) -> Expression:
     """A date, or the date of an instant."""
-    moment = checker.of_kind(node, reach, {"date", "instant"}, "a date")
-    return moment if moment.type == DATE else apply("date_of", DATE, world(), moment)
+    return _day_of(checker.of_kind(node, reach, {"date", "instant"}, "a date"))
 
 
 def as_month(checker: Checker, node: Node, reach: Reach) -> Expression:
-    moment = checker.of_kind(node, reach, {"date", "instant", "month"}, "a month or a date")
-    if moment.type == INSTANT:
-        moment = apply("date_of", DATE, world(), moment)
-    return moment if moment.type == MONTH else apply("month_of", MONTH, moment)
+    return _month_of(_dated(checker, node, reach))
+
+
+def _dated(checker: Checker, node: Node, reach: Reach) -> Expression:
+    return checker.of_kind(node, reach, {"date", "instant", "month"}, "a month or a date")
+
+
+def _day_of(moment: Expression) -> Expression:
+    return apply("date_of", DATE, world(), moment) if moment.type == INSTANT else moment
+
+
+def _month_of(moment: Expression) -> Expression:
+    return moment if moment.type == MONTH else apply("month_of", MONTH, _day_of(moment))
 
 
 def shifted(node: Node, direction: str, length: Expression, start: Expression) -> Expression:
@@ -110,9 +118,9 @@ def spanning(checker: Checker, node: Node, reach: Reach, liked: Type | None) -> 
             first = checker.of_kind(ends[0], reach, {"instant", "time"}, "an instant or a time")
             return apply("minutes_between", NUMBER, first, checker.check(ends[1], reach, first.type))
         case "the number of months from":
-            monthly = any(checker.infer(end, reach).type == MONTH for end in ends)
-            read = as_month if monthly else as_date
-            return apply("months_between", WHOLE, *(read(checker, end, reach) for end in ends))
+            moments = [_dated(checker, end, reach) for end in ends]
+            read = _month_of if any(each.type == MONTH for each in moments) else _day_of
+            return apply("months_between", WHOLE, *map(read, moments))
     days = [as_date(checker, end, reach) for end in ends]
     if phrase.text == "the days from":
         return apply("each_day_from", DATES, *days)

@@ -6,15 +6,25 @@ from pursuant_compiler.symbols.compatibility import COLLECTIONS, NAMES
 from pursuant_compiler.typecheck.checker import Checker, Placed, mismatch
 from pursuant_compiler.typecheck.clarity import refuse_hidden_on_both_sides
 from pursuant_compiler.typecheck.conditions import comparable
-from pursuant_compiler.typecheck.constructors import YES, apply, function, text_literal, world
+from pursuant_compiler.typecheck.constructors import (
+    MOMENT,
+    OUTCOME,
+    YES,
+    apply,
+    function,
+    record_type,
+    text_literal,
+    tuple_of,
+    world,
+)
 from pursuant_compiler.typecheck.looking_back import looks_back
 from pursuant_compiler.typecheck.scopes import AT, Reach, fields_of
 from pursuant_compiler.typecheck.values import declare_parameter
 from pursuant_grammar.diagnostics import Fault
 from pursuant_grammar.tree import Node
 from pursuant_runtime.program.declarations import Earlier, Performance
-from pursuant_runtime.program.nodes import APPLIES, Apply, Expression, ListOf, Quiet, Variable
-from pursuant_runtime.values.schema import AMOUNTS, BOOLEAN, DATE, INSTANT, NOTHING, EventType, Field, Type
+from pursuant_runtime.program.nodes import APPLIES, Expression, Quiet, Variable
+from pursuant_runtime.values.schema import AMOUNTS, BOOLEAN, DATE, INSTANT, EventType, Field, Type
 
 _MOMENTS = {"date", "instant", "month"}
 
@@ -36,10 +46,10 @@ def duty(checker: Checker, placed: Placed, reach: Reach) -> tuple[Expression, Pe
         if key.type.kind in COLLECTIONS:
             raise mismatch(name, key.type, "a single value")
     if keys:
-        terms["key"] = ListOf(NOTHING, tuple(keys))
+        terms["key"] = tuple_of(keys)
     if condition:
-        performance = checker.variable("performance", NOTHING)
-        own = fields_of(performance, (*event.fields, AT))
+        performance = checker.variable("performance", record_type((*event.fields, AT)))
+        own = fields_of(performance, performance.type.fields)
         twofold = frozenset(
             own.keys() & reach.names.keys() - {event.subject, *(each.name for each in matched)}
         )
@@ -64,22 +74,14 @@ def duty(checker: Checker, placed: Placed, reach: Reach) -> tuple[Expression, Pe
         # A value is explained only when first worked out, so what is not explained comes last.
         terms["looks_back"] = terms.pop("looks_back")
     performed = Performance(event.name, tuple(matched), summed, earlier, bool(condition))
-    return apply("Duty", NOTHING, Variable(BOOLEAN, APPLIES), **terms), performed
+    return apply("Duty", OUTCOME, Variable(BOOLEAN, APPLIES), **terms), performed
 
 
 def _pinned(checker: Checker, test: Expression) -> Expression:
     """A performance is tested later, when `the previous` would be another event's. So read those now."""
-    readings: list[tuple[Expression, Variable]] = []
-
-    def pin(part: Expression) -> Expression:
-        if isinstance(part, Apply) and part.operation == "previous":
-            readings.append((part, checker.variable("before", part.type)))
-            return readings[-1][1]
-        return part.rebuilt([pin(each) for each in part.parts])
-
-    test = pin(test)
-    for reading, variable in readings:
-        test = apply("using", NOTHING, reading, function(test, variable))
+    test, readings = checker.without_previous(test)
+    for variable, reading in readings:
+        test = apply("using", test.type, reading, function(test, variable))
     return test
 
 
@@ -134,7 +136,7 @@ def _deadline(checker: Checker, node: Node, reach: Reach) -> tuple[dict[str, Exp
             start = (
                 checker.of_kind(node.parts[1], reach, {"date", "instant"}, "a date") if node.parts[1] else at
             )
-            kind = INSTANT if length.type.unit == "seconds" else DATE if length.type.unit else NOTHING
+            kind = INSTANT if length.type.unit == "seconds" else DATE if length.type.unit else MOMENT
             due = evolve(apply("after", kind, world(), length, start), text=node.text)
             return ({"due": due, "since": start}, "since") if node.parts[1] else ({"due": due}, "")
         case "by":
@@ -154,6 +156,6 @@ def _deadline(checker: Checker, node: Node, reach: Reach) -> tuple[dict[str, Exp
             name = node.parts[0].text or node.kind
             declare_parameter(checker, node, Field(name, Type("period")))
             return {
-                "due": evolve(apply("promptly", NOTHING, world(), text_literal(name), at), text=node.text)
+                "due": evolve(apply("promptly", MOMENT, world(), text_literal(name), at), text=node.text)
             }, ""
     return {}, "standing" if node.kind == "beforehand" else ""

@@ -1,14 +1,16 @@
 """`does not apply`: which exceptions reach a provision, and when they hold."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from attrs import evolve
 
 from pursuant_compiler.provisions import Provision
 from pursuant_compiler.symbols.vocabulary import AlreadyReported
 from pursuant_compiler.typecheck.checker import Checker, Placed
-from pursuant_compiler.typecheck.constructors import all_hold, any_holds, negate
+from pursuant_compiler.typecheck.constructors import all_hold, any_holds, negate, range_of
 from pursuant_compiler.typecheck.scopes import Reach
+from pursuant_compiler.typecheck.sharing import checked_once
 from pursuant_grammar.diagnostics import Fault
 from pursuant_grammar.tree import Node
 from pursuant_runtime.program.nodes import Expression, Sourced
@@ -30,7 +32,9 @@ def exceptions_to(
             if not (of_exception and from_within):
                 checker.switched_off.add((exception, holder.id))
                 name = version.name(exception.provision)
-                found.setdefault(name, []).append(_holds(checker, exception, placed, reach))
+                checker.depends_on(exception.provision)
+                check = partial(_holds, checker, exception, placed, reach)
+                found.setdefault(name, []).append(checked_once(checker, (exception, placed), reach, check))
     return {name: any_holds(conditions) for name, conditions in found.items()}
 
 
@@ -53,7 +57,8 @@ def _holds(checker: Checker, exception: Placed, target: Placed, reach: Reach) ->
             fault.diagnostic = evolve(fault.diagnostic, related=fault.diagnostic.related or (place,))
             raise
         holds = all_hold([*conditions, *unless_excepted(checker, exception, reach, of_exception=True)])
-    return Sourced(BOOLEAN, exception.provision.id, holds, text=exception.node.text)
+    written = range_of(exception.node.span)
+    return Sourced(BOOLEAN, exception.provision.id, holds, text=exception.node.text, range=written)
 
 
 def _refuse_other_event(exception: Placed, target: Placed) -> None:

@@ -119,9 +119,9 @@ class _Directions:
         """A value's test becomes a value too, since writing it out at each use could double at each step."""
         value = self.checker.values[use.name]
         if (use.name, path) not in self._values:
-            own = self.of(value.body, path, {})
+            own, provision = self.of(value.body, path, {}), self.checker.version.by_id[value.provision_id]
             self._values[use.name, path] = _among(
-                [own], lambda: self.checker.made_up(f"{use.name} looks back", own.test, value.provision_id)
+                [own], lambda: self.checker.made_up(f"{use.name} looks back", own.test, provision)
             )
         test, ends = self._values[use.name, path]
         given = dict(zip(value.calculation.inputs, use.inputs, strict=True))

@@ -6,8 +6,9 @@ from attrs import evolve
 
 from pursuant_compiler.symbols.compatibility import fits, remedy
 from pursuant_compiler.typecheck.checker import Checker, Phrase, mismatch
-from pursuant_compiler.typecheck.constructors import absent, apply, function, text_literal, world
+from pursuant_compiler.typecheck.constructors import absent, apply, function, record_type, text_literal, world
 from pursuant_compiler.typecheck.scopes import Reach, fields_of
+from pursuant_compiler.typecheck.sharing import reusable
 from pursuant_grammar.diagnostics import Fault, did_you_mean
 from pursuant_grammar.tree import Node
 from pursuant_runtime.program.nodes import Expression, Literal, Use
@@ -32,7 +33,7 @@ def name(checker: Checker, node: Node, reach: Reach, liked: Type | None) -> Expr
     if word in checker.vocabulary.chosen:
         return Literal(Type("choice", choices=(word,)), word, origin=checker.origin(node))
     if word == "nothing":
-        return absent("nothing")
+        return absent("nothing", NOTHING)
     if word in checker.vocabulary.events and word not in checker.vocabulary.spoilt:
         hint = "To require the event, add a deadline such as `within 3 days`."
         raise Fault("type-mismatch", f"`{word}` is an event, and not a value", node.span, hint)
@@ -47,6 +48,7 @@ def name(checker: Checker, node: Node, reach: Reach, liked: Type | None) -> Expr
 
 def use(checker: Checker, node: Node, given: Mapping[str, Expression], reach: Reach) -> Expression:
     """A value, with the inputs that are not `given` taken from like-named ones in reach."""
+    checker.budget.step(node.span)
     calculation = checker.value(node.text, node.span).calculation
     types = {field.name: field for field in calculation.accepts}
     inputs = []
@@ -63,7 +65,7 @@ def use(checker: Checker, node: Node, given: Mapping[str, Expression], reach: Re
         elif wanted in checker.definitions and wanted != node.text:
             found = evolve(use(checker, evolve(node, text=wanted), {}, reach), text=wanted)
         elif field.optional:
-            found = absent(wanted)
+            found = absent(wanted, field.type)
         else:
             message = f"{node.text} needs `{wanted}`, and nothing here is called that"
             hint = f"Give it: {node.text}({wanted}: ...), or put this logic in a scope that has it."
@@ -104,8 +106,9 @@ def parts_of(checker: Checker, thing: Expression) -> dict[str, Expression]:
     """The fields of a record, or the facts of the party that a name stands for."""
     if thing.type.kind != "party":
         return fields_of(thing, thing.type.fields)
-    facts = apply("facts_of", NOTHING, world(), text_literal(thing.type.unit), thing)
-    return fields_of(facts, checker.vocabulary.facts(thing.type.unit)) | {"name": thing}
+    facts = checker.vocabulary.facts(thing.type.unit)
+    record = apply("facts_of", record_type(facts), world(), text_literal(thing.type.unit), thing)
+    return fields_of(record, facts) | {"name": thing}
 
 
 def on_behalf_of(party: Expression, logic: Expression) -> Expression:
@@ -116,7 +119,7 @@ def field_of(checker: Checker, node: Node, reach: Reach, liked: Type | None) -> 
     owner, field = node.parts
     if owner.kind == "NAME" and owner.text in reach.aliases and owner.text not in reach.names:
         return name(checker, field, reach.aliases[owner.text], None)
-    thing = checker.infer(owner, reach)
+    thing = reusable(checker, checker.infer(owner, reach))
     if thing.type.kind not in ("record", "party"):
         raise mismatch(owner, thing.type, "a record or a party", "Only those have fields.")
     parts = parts_of(checker, thing)

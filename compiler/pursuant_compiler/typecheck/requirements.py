@@ -1,16 +1,30 @@
 """`require`, `forbid`, `set` and `meets`."""
 
+from functools import partial
+
 from msgspec.structs import replace
 
 from pursuant_compiler.analysis.watching import watching
 from pursuant_compiler.symbols.compatibility import COLLECTIONS, NAMES, fits, remedy
 from pursuant_compiler.symbols.vocabulary import AlreadyReported
 from pursuant_compiler.typecheck.checker import Checker, Phrase, Placed, mismatch
-from pursuant_compiler.typecheck.constructors import YES, all_hold, any_holds, apply, function, needed, negate
+from pursuant_compiler.typecheck.constructors import (
+    OUTCOME,
+    YES,
+    all_hold,
+    any_holds,
+    apply,
+    function,
+    needed,
+    negate,
+    range_of,
+    tuple_of,
+)
 from pursuant_compiler.typecheck.duties import duty
 from pursuant_compiler.typecheck.exceptions import exceptions_to, scope_conditions, unless_excepted
 from pursuant_compiler.typecheck.names import on_behalf_of, parts_of
 from pursuant_compiler.typecheck.scopes import Reach, Scope, event_scope
+from pursuant_compiler.typecheck.sharing import checked_once, reusable, written_out
 from pursuant_grammar.diagnostics import Fault
 from pursuant_grammar.tree import Node
 from pursuant_runtime.program.declarations import Requirement, Setting, Trigger
@@ -21,17 +35,16 @@ from pursuant_runtime.program.nodes import (
     Check,
     Expression,
     FieldOf,
-    ListOf,
     Literal,
     Sourced,
     Variable,
 )
+from pursuant_runtime.program.operations import group_of
 from pursuant_runtime.results.report import Source
-from pursuant_runtime.values.schema import BOOLEAN, NOTHING, Field, Type
+from pursuant_runtime.values.schema import BOOLEAN, Field, Type
 from pursuant_runtime.values.unknown import left_out
 
 REQUIREMENTS = ("require", "forbid")
-_COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 _MAX_FIGURES = 8
 
 
@@ -69,15 +82,15 @@ def check(checker: Checker, placed: Placed) -> Check:
         outcome, performance = duty(checker, placed, reach)
     else:
         holds = _holds(checker, placed, reach)
-        figures = _figures(holds)
-        shown = [function(ListOf(NOTHING, tuple(figures.values())))] if figures else []
+        figures = _figures(checker, holds)
+        shown = [function(tuple_of(list(figures.values())))] if figures else []
         owner = placed.node.parts[1]
         owed = {"subject": checker.of_kind(owner.parts[0], reach, NAMES, "a name")} if owner else {}
         if owed and trigger.kind == "always":
             raise Fault(
                 "misplaced", "This is always the party's own duty", placed.node.parts[1].span, "Remove it."
             )
-        outcome = apply("Condition", NOTHING, Variable(BOOLEAN, APPLIES), holds, *shown, **owed)
+        outcome = apply("Condition", OUTCOME, Variable(BOOLEAN, APPLIES), holds, *shown, **owed)
     logic = [*conditions, *exceptions.values(), outcome]
     if trigger.kind == "always":
         trigger = watching(
@@ -88,7 +101,9 @@ def check(checker: Checker, placed: Placed) -> Check:
         standing = Reach({name: each for name, each in reach.names.items() if name != "at"})
         with checker.inside(placed.scope.holder):
             period = checker.of_kind(length, standing, {"period"}, "a period")
-            watch = ListOf(NOTHING, (checker.condition(lasting, standing), period))
+            watch = checker.finished(
+                tuple_of([checker.condition(lasting, standing), period]), placed.scope.opening.span
+            )
         watched = checker.effects.of(watch)
         trigger = watching(trigger, placed.scope.facts, watched, watched)
         logic.append(watch)
@@ -106,19 +121,20 @@ def check(checker: Checker, placed: Placed) -> Check:
         performance,
         checker.effects.of(*logic).reads_only("field"),
     )
-    return Check(
-        requirement, all_hold(conditions) if conditions else None, tuple(exceptions.items()), outcome, watch
-    )
+    finished = partial(checker.finished, span=placed.statement.span)
+    applies = finished(all_hold(conditions)) if conditions else None
+    excepting = tuple((rule, finished(holds)) for rule, holds in exceptions.items())
+    return Check(requirement, applies, excepting, finished(outcome), watch)
 
 
-def _figures(holds: Expression) -> dict[str, Expression]:
+def _figures(checker: Checker, holds: Expression) -> dict[str, Expression]:
     """What a message should show: the two sides of a comparison, or else the facts that were read."""
     while isinstance(holds, Apply) and holds.operation == "negate":
         holds = holds.arguments[0]
-    if isinstance(holds, Apply) and holds.operation in _COMPARISONS:
-        shown = [each for each in holds.arguments if not isinstance(each, Literal)]
+    if group_of(holds) == "comparison":
+        shown = [each for each in holds.parts if not isinstance(each, Literal)]
     else:
-        shown = [each for each in holds.walk() if _is_direct(each)]
+        shown = [each for each in written_out(holds, checker.values) if _is_direct(each)]
     fit = [each for each in shown if each.text and each.type.kind not in COLLECTIONS]
     return dict(list({each.text: each for each in fit}.items())[:_MAX_FIGURES])
 
@@ -147,9 +163,9 @@ def change(checker: Checker, placed: Placed) -> Change:
     setting = Setting(
         trigger.event, fact.name, checker.version.name(placed.provision), trigger.party, trigger.breaches
     )
-    return Change(
-        setting, all_hold(conditions), _new_value(checker, value, placed.scope, fact), placed.provision.id
-    )
+    logic = all_hold(conditions), _new_value(checker, value, placed.scope, fact)
+    applies, new = (checker.finished(each, placed.statement.span) for each in logic)
+    return Change(setting, applies, new, placed.provision.id)
 
 
 def declared_change(checker: Checker, event_name: str, setting: Node) -> Change:
@@ -157,7 +173,9 @@ def declared_change(checker: Checker, event_name: str, setting: Node) -> Change:
     name, value = setting.parts
     fact = checker.vocabulary.fact(event.party, name)
     scope = event_scope(event, checker.vocabulary)
-    return Change(Setting(event.name, fact.name), YES, _new_value(checker, value or name, scope, fact))
+    logic = YES, _new_value(checker, value or name, scope, fact)
+    applies, new = (checker.finished(each, setting.span) for each in logic)
+    return Change(Setting(event.name, fact.name), applies, new)
 
 
 def _new_value(checker: Checker, node: Node, scope: Scope, fact: Field) -> Expression:
@@ -171,7 +189,7 @@ def meets(checker: Checker, node: Node, reach: Reach, liked: Type | None) -> Exp
     citation = node.parts[-1]
     party = None
     if node.kind == "party_meets":
-        party = checker.infer(node.parts[0], reach)
+        party = reusable(checker, checker.infer(node.parts[0], reach))
         if party.type.kind not in ("party", "record"):
             raise mismatch(node.parts[0], party.type, "a party or a record")
         reach = Reach(parts_of(checker, party))
@@ -199,15 +217,18 @@ def _met(checker: Checker, placed: Placed, citation: Node, outer: Reach) -> Expr
             clashing[field.name] = (supplied.type, field.type)
     reach = placed.scope.reaching(names)
     name = checker.version.name(placed.provision)
-    with (
-        checker.working_out(f"{name} ({placed.node.text})", placed.statement.span),
-        checker.inside(placed.provision),
-    ):
-        outside = [negate(each) for each in scope_conditions(checker, placed, reach)]
-        excepted = exceptions_to(checker, placed, reach).values()
-        holds = Sourced(BOOLEAN, placed.provision.id, _holds(checker, placed, reach), text=placed.node.text)
-    met = any_holds([*outside, *excepted, holds])
-    for part in met.walk():
+
+    def check() -> Expression:
+        with checker.working_out(f"{name} ({placed.node.text})", placed.statement.span):
+            outside = [negate(each) for each in scope_conditions(checker, placed, reach)]
+            excepted = exceptions_to(checker, placed, reach).values()
+            holds, place = _holds(checker, placed, reach), range_of(placed.node.span)
+        own = Sourced(BOOLEAN, placed.provision.id, holds, text=placed.node.text, range=place)
+        return any_holds([*outside, *excepted, own])
+
+    with checker.inside(placed.provision):
+        met = checked_once(checker, placed, reach, check)
+    for part in written_out(met, checker.values) if clashing else ():
         if isinstance(part, Literal) and part.text in clashing:
             given, wanted = clashing[part.text]
             message = f"{name} needs `{part.text}` to be {wanted}, and here it is {given}"

@@ -7,12 +7,12 @@ from attrs import evolve, field, frozen
 
 from pursuant_compiler.provisions import Provision
 from pursuant_compiler.symbols.vocabulary import Vocabulary
-from pursuant_compiler.typecheck.constructors import apply, text_literal, world
+from pursuant_compiler.typecheck.constructors import apply, record_type, text_literal, world
 from pursuant_grammar.diagnostics import Fault, did_you_mean
 from pursuant_grammar.tree import ABSENT, Node, Statement
 from pursuant_runtime.program.declarations import Trigger
 from pursuant_runtime.program.nodes import EVENT, PARTY, Expression, FieldOf, Variable
-from pursuant_runtime.values.schema import DATE, INSTANT, NOTHING, EventType, Field
+from pursuant_runtime.values.schema import DATE, INSTANT, EventType, Field
 
 AT = Field("at", INSTANT)
 CYCLES = ("day", "week", "month", "quarter", "year")
@@ -65,8 +65,8 @@ class Scope:
     def for_rules(self) -> Reach:
         """Names as a requirement reads them: from its trigger and its party."""
         return self.reaching(
-            fields_of(Variable(NOTHING, PARTY), self.facts)
-            | fields_of(Variable(NOTHING, EVENT), self.own)
+            fields_of(Variable(record_type(self.facts), PARTY), self.facts)
+            | fields_of(Variable(record_type(self.own), EVENT), self.own)
             | {
                 f"previous {each.name}": apply("previous", each.type, world(), text_literal(each.name))
                 for each in self._previous

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import networkx as nx
+from attrs import evolve
 
 from pursuant_compiler.analysis.effects import free_variables
 from pursuant_compiler.symbols.compatibility import common, fits, remedy
@@ -13,8 +14,8 @@ from pursuant_compiler.typecheck.constructors import (
     absent,
     all_hold,
     apply,
-    constant,
     deferred,
+    range_of,
     text_literal,
     world,
 )
@@ -24,8 +25,8 @@ from pursuant_compiler.typecheck.waterfalls import waterfall
 from pursuant_grammar.diagnostics import Fault
 from pursuant_grammar.tree import ABSENT, Node
 from pursuant_runtime.program.declarations import Calculation
-from pursuant_runtime.program.nodes import Expression, Sourced, Value
-from pursuant_runtime.values.schema import NOTHING, PERCENTAGE, Field, Type
+from pursuant_runtime.program.nodes import Expression, Literal, Sourced, Value
+from pursuant_runtime.values.schema import NOTHING, PERCENTAGE, WHOLE, Field, Type
 
 DEFINITIONS = ("value_definition", "parameter", "open_parameter", "schedule", "table", "waterfall")
 
@@ -52,6 +53,7 @@ def define(checker: Checker, name: str, definitions: Sequence[Placed]) -> Value:
             _refuse_hidden(name, placed)
             body, fields = _body(checker, placed, name)
             tests = _conditions(checker, placed, definitions)
+            checker.budget.allow(body, placed.statement.span)
             used = _inputs([body, *tests])
             for field in fields:
                 known = accepts.setdefault(field.name, field)
@@ -79,16 +81,19 @@ def define(checker: Checker, name: str, definitions: Sequence[Placed]) -> Value:
         cases = [
             apply(
                 "Case",
-                NOTHING,
+                Type("case", item=kind),
                 text_literal(checker.version.name(placed.provision)),
                 deferred(all_hold(conditions[index])),
                 deferred(Sourced(kind, placed.provision.id, bodies[index])),
-                constant(tuple(sorted(nx.ancestors(order, index)))),
+                Literal(Type("list", item=WHOLE), tuple(sorted(nx.ancestors(order, index)))),
                 *([text_literal(_limits(checker, placed, definitions))] if conditions[index] else []),
             )
             for index, placed in enumerate(definitions)
         ]
+        places = (range_of(placed.statement.span) for placed in definitions)
+        cases = [evolve(case, range=place) for case, place in zip(cases, places, strict=True)]
         body = apply("settle", kind, world(), text_literal(name), *cases)
+    body = checker.finished(body, definitions[0].statement.span)
     used = _inputs([body])
     inputs = [each for field in accepts for each in (field, f"previous {field}") if each in used]
     provision = definitions[0].provision
@@ -199,7 +204,7 @@ def _body(checker: Checker, placed: Placed, name: str) -> tuple[Expression, tupl
         case "open_parameter":
             kind = checker.vocabulary.type(node.parts[2])
             lacking = "opinion" if kind.kind == "judgement" else "unknown"
-            default = absent(name) if node.parts[1] else apply(lacking, kind, text_literal(name))
+            default = absent(name, kind) if node.parts[1] else apply(lacking, kind, text_literal(name))
             return parameter(checker, node.parts[0], Field(name, kind), default), fields
     return checker.infer(node.parts[2], reach), fields
 

@@ -1,5 +1,7 @@
 """Gather a waterfall from the provisions that give its layers, shares and caps."""
 
+from attrs import evolve
+
 from pursuant_compiler.provisions import Provision
 from pursuant_compiler.typecheck.arithmetic import minor_unit
 from pursuant_compiler.typecheck.checker import Checker, Placed
@@ -11,10 +13,11 @@ from pursuant_compiler.typecheck.constructors import (
     any_holds,
     apply,
     choose,
-    constant,
     deferred,
     function,
     negate,
+    range_of,
+    record_type,
     text_literal,
     world,
 )
@@ -22,8 +25,8 @@ from pursuant_compiler.typecheck.exceptions import scope_conditions, unless_exce
 from pursuant_compiler.typecheck.names import on_behalf_of, parts_of
 from pursuant_compiler.typecheck.scopes import Reach, fields_of
 from pursuant_grammar.diagnostics import Fault
-from pursuant_runtime.program.nodes import Expression, ListOf, RecordOf, Sourced, Variable
-from pursuant_runtime.values.schema import AMOUNTS, NOTHING, Field, Type
+from pursuant_runtime.program.nodes import Expression, ListOf, Literal, RecordOf, Sourced, Variable
+from pursuant_runtime.values.schema import AMOUNTS, Field, Type
 
 
 def waterfall(checker: Checker, placed: Placed, reach: Reach) -> Expression:
@@ -47,11 +50,12 @@ def waterfall(checker: Checker, placed: Placed, reach: Reach) -> Expression:
         most = (
             deferred(checker.check(limit or name, reach, loss.type))
             if limit or not sharings
-            else constant(None)
+            else Literal(loss.type, None)
         )
         sharers = [function(_sharers(checker, each, placed, reach, loss.type)) for each in sharings]
         cited = text_literal(checker.version.name(provision))
-        layers[name.text] = apply("Layer", NOTHING, text_literal(name.text), cited, most, *sharers)
+        layer = apply("Layer", Type("layer", item=loss.type), text_literal(name.text), cited, most, *sharers)
+        layers[name.text] = evolve(layer, range=range_of(row.span))
         unshared += [] if sharings else [name.text]
     if not layers:
         raise Fault(
@@ -115,16 +119,17 @@ def _sharers(checker: Checker, sharing: Placed, waterfall: Placed, reach: Reach,
             with checker.inside(resharing.provision):
                 tests = scope_conditions(checker, resharing, inner, beyond=[waterfall])
                 reshared.append(all_hold(tests + unless_excepted(checker, resharing, inner)))
-            sourced = Sourced(money, resharing.provision.id, limit)
+            sourced = Sourced(money, resharing.provision.id, limit, range=range_of(resharing.node.span))
             caps["reshared_caps"].append(_only_if(reshared[-1], sourced))
         if not any(each is YES for each in reshared):
             caps["caps"].append(_only_if(negate(any_holds(reshared)), limit) if reshared else limit)
+    named = {name: ListOf(Type("list", item=money), tuple(each)) for name, each in caps.items()}
+    parts = {"weight": weight, **named}
     terms = RecordOf(
-        NOTHING, (("weight", weight), *((name, ListOf(NOTHING, tuple(each))) for name, each in caps.items()))
+        record_type([Field(name, each.type) for name, each in parts.items()]), tuple(parts.items())
     )
-    return Sourced(
-        NOTHING, sharing.provision.id, apply("per_party", NOTHING, items, naming, _of_sharer(terms, item))
-    )
+    sharers = apply("per_party", Type("per_party", item=terms.type), items, naming, _of_sharer(terms, item))
+    return Sourced(sharers.type, sharing.provision.id, sharers, range=range_of(sharing.node.span))
 
 
 def _of_sharer(logic: Expression, sharer: Variable) -> Expression:
@@ -132,14 +137,18 @@ def _of_sharer(logic: Expression, sharer: Variable) -> Expression:
 
 
 def _only_if(condition: Expression, cap: Expression) -> Expression:
-    return cap if condition is YES else choose(cap.type, [(condition, cap)], absent("a cap"))
+    return cap if condition is YES else choose(cap.type, [(condition, cap)], absent("a cap", cap.type))
 
 
 def _cap(checker: Checker, cap: Placed, waterfall: Placed, reach: Reach, money: Type) -> Expression:
     _, amount, condition = cap.node.parts
     with checker.inside(cap.provision):
         limit: Expression = Sourced(
-            money, cap.provision.id, checker.check(amount, reach, money), text="the cap"
+            money,
+            cap.provision.id,
+            checker.check(amount, reach, money),
+            text="the cap",
+            range=range_of(cap.node.span),
         )
         tests = scope_conditions(checker, cap, reach, beyond=[waterfall])
         tests += [checker.condition(condition, reach)] if condition else []

@@ -1,11 +1,10 @@
 """Run a typed program directly. This engine is the definition, and the one that explains itself."""
 
-import operator
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from pursuant_runtime import v1
+from pursuant_runtime.evaluation.implementations import IMPLEMENTATIONS
 from pursuant_runtime.evaluation.outcomes import Excepted, Outcome, unless
 from pursuant_runtime.evaluation.traces import Trace, abridged, is_plain
 from pursuant_runtime.evaluation.validator import Logic, Validator
@@ -32,21 +31,7 @@ from pursuant_runtime.program.nodes import (
     Variable,
     VersionProgram,
 )
-
-OPERATORS: dict[str, Callable[..., Any]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-    "minus": operator.neg,
-}
-#: The operations that take functions in place of values, each from this argument on.
-_PUTTING_OFF = {"all_hold": 1, "any_holds": 1, "choose": 1, "failing_which": 1, "determined": 2}
+from pursuant_runtime.program.operations import operation
 
 Variables = Mapping[str, Any]
 
@@ -137,7 +122,7 @@ class Interpreter:
             case FieldOf(record=record, name=name):
                 return self.evaluate(record, variables)[name]
             case Apply(operation=name, keywords=keywords):
-                return (OPERATORS.get(name) or getattr(v1, name))(
+                return IMPLEMENTATIONS[name](
                     *self.arguments(expression, variables),
                     **{keyword: self.evaluate(argument, variables) for keyword, argument in keywords},
                 )
@@ -159,15 +144,15 @@ class Interpreter:
         raise TypeError(expression)
 
     def arguments(self, expression: Apply, variables: Variables) -> list[Any]:
-        if self.trace is None or expression.operation not in _PUTTING_OFF:
+        if self.trace is None:
             return [self.evaluate(argument, variables) for argument in expression.arguments]
         # An explanation leaves out what turned out not to matter, however little it costs.
-        first = _PUTTING_OFF[expression.operation]
+        lazy = operation(expression.operation).lazy(len(expression.arguments))
         return [
-            self.evaluate(argument, variables)
-            if place < first or isinstance(argument, Function | Literal)
-            else partial(self.evaluate, argument, variables)
-            for place, argument in enumerate(expression.arguments)
+            partial(self.evaluate, argument, variables)
+            if is_lazy and not isinstance(argument, Function | Literal)
+            else self.evaluate(argument, variables)
+            for argument, is_lazy in zip(expression.arguments, lazy, strict=True)
         ]
 
     def passed(self, name: str, given: Expression, variables: Variables) -> Any:

@@ -17,14 +17,13 @@ from pursuant_runtime.program.nodes import (
     Variable,
     VersionProgram,
 )
+from pursuant_runtime.program.operations import group_of
 from pursuant_runtime.results.findings import Step
 from pursuant_runtime.values.formatting import as_text
 from pursuant_runtime.values.schema import Type
 
 #: A step with more parts than this, such as a long list, shows only the first of them.
 MAX_STEPS = 40
-_CONNECTIVES = ("all_hold", "any_holds", "negate")
-_SUMS = ("+", "-")
 
 
 def is_plain(expression: Expression) -> bool:
@@ -108,12 +107,10 @@ class Trace:
         """Whether its parts say all there is to say, as those of `not x` or of `a + b` in `a + b + c` do."""
         if not isinstance(expression, Apply):
             return False
-        outer = self._outer.operation if isinstance(self._outer, Apply) else ""
-        if expression.operation in _CONNECTIVES and all(each.text for each in expression.arguments[:1]):
-            return (
-                outer in _CONNECTIVES or isinstance(self._outer, Sourced) or expression.operation == "negate"
-            )
-        return expression.operation in _SUMS and outer in _SUMS
+        group, outer = group_of(expression), group_of(self._outer)
+        if group == "connective" and expression.arguments[0].text:
+            return outer == group or isinstance(self._outer, Sourced) or expression.operation == "negate"
+        return group == outer == "sum"
 
     def _giver(self, name: str, step: Step) -> str | None:
         """The provisions that gave a value, of the several that could have."""

@@ -1,24 +1,36 @@
 """The typed program: what the compiler makes of a rulebook, and what both engines run.
 
-All the sugar of the language is gone. Whatever is not a name, a literal or a record is an operation:
-a Python operator, or a function of `pursuant_runtime.v1`.
+All the sugar of the language is gone. Whatever is not a name, a literal or a record is a call of an operation
+in `program.operations`. Every node has a type and a range of source.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from attrs import evolve, field, frozen
 
 from pursuant_runtime.program.declarations import Calculation, Calculator, Edition, Requirement, Setting
 from pursuant_runtime.values.calendars import Calendar
-from pursuant_runtime.values.schema import Schema, Type
+from pursuant_runtime.values.schema import Field, Schema, Type
 
 #: The variables that every rule is given. No name in a rulebook can start with `$`.
 EVENT, PARTY, WORLD, APPLIES = "$event", "$party", "$world", "$applies"
 
 
+class Range(NamedTuple):
+    """A stretch of source. Lines and columns count from 1, and the end is just after the last character."""
+
+    file: str
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+
+
 @frozen(order=True)
 class Origin:
+    """Where a figure or a comparison stands, and whose it is. Mutation alters the nodes that have one."""
+
     file: str
     line: int
     column: int
@@ -29,7 +41,18 @@ class Origin:
 class Expression:
     type: Type
     text: str = field(default="", kw_only=True)  # as written; empty if the compiler made it up
-    origin: Origin | None = field(default=None, kw_only=True)  # of a figure or a comparison
+    origin: Origin | None = field(default=None, kw_only=True)
+    #: Of the phrase that it is, or that it was made up for. None only while the checker is at work.
+    range: Range | None = field(default=None, kw_only=True, eq=False)
+    size: int = field(init=False, eq=False, repr=False)  # in nodes, with a shared part counted each time
+    depth: int = field(init=False, eq=False, repr=False)  # in nodes, less those that only wrap a body
+
+    def __attrs_post_init__(self) -> None:
+        size, depth = 1, 0
+        for part in self.parts:
+            size, depth = size + part.size, max(depth, part.depth)
+        object.__setattr__(self, "size", size)
+        object.__setattr__(self, "depth", depth + (not isinstance(self, Function | Sourced | Quiet)))
 
     @property
     def parts(self) -> tuple["Expression", ...]:
@@ -41,6 +64,10 @@ class Expression:
         while waiting:
             yield (part := waiting.pop())
             waiting += part.parts[::-1]
+
+    def rewritten(self, rewrite: Callable[["Expression"], "Expression"]) -> "Expression":
+        """The result of rewriting each node, after its parts."""
+        return rewrite(self.rebuilt([part.rewritten(rewrite) for part in self.parts]))
 
     def rebuilt(self, parts: Sequence["Expression"]) -> "Expression":
         """The same expression, made of other parts."""
@@ -114,6 +141,10 @@ class Function(Expression):
     @property
     def parts(self) -> tuple[Expression, ...]:
         return (self.body,)
+
+
+def function_type(result: Type, *parameters: Variable) -> Type:
+    return Type("function", item=result, fields=tuple(Field(each.name, each.type) for each in parameters))
 
 
 @frozen
@@ -211,6 +242,15 @@ class VersionProgram:
     changes: tuple[Change, ...]
     checks: tuple[Check, ...]
     calculators: tuple[Calculator, ...] = ()
+
+    @property
+    def logic(self) -> Iterator[Expression]:
+        """The root of every expression."""
+        yield from (value.body for value in self.values.values())
+        for change in self.changes:
+            yield from (change.applies, change.value)
+        for check in self.checks:
+            yield from check.logic
 
 
 @frozen

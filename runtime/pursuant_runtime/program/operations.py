@@ -10,6 +10,7 @@ from typing import Any
 
 from attrs import frozen
 
+from pursuant_runtime.program.nodes import Apply, Expression
 from pursuant_runtime.program.signatures import Alike, Callback, Holding, Lazy, OneOf, Pattern, Signature
 from pursuant_runtime.values.schema import AMOUNTS, NUMBERS
 
@@ -262,3 +263,7 @@ OPERATIONS: Mapping[str, Operation] = {
 def operation(name: str) -> Operation:
     """The row for a name. One that is not listed is presumed to read everything, and to fail."""
     return OPERATIONS.get(name) or Operation(name, turns_subject=True, starts_duty=True)
+
+
+def group_of(expression: Expression | None) -> str:
+    return operation(expression.operation).group if isinstance(expression, Apply) else ""

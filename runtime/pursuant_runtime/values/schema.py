@@ -8,6 +8,8 @@ Kind = Literal[
     "boolean", "judgement", "text", "number", "whole", "percentage", "money", "quantity",
     "date", "time", "instant", "month", "period", "choice", "list", "per_party", "record", "party",
     "nothing",
+    # No rulebook can declare these: they are the types of what the compiler builds.
+    "moment", "tuple", "function", "world", "case", "layer", "outcome",
 ]  # fmt: skip
 
 NUMBERS = frozenset({"number", "whole", "percentage"})
@@ -23,6 +25,8 @@ class Type(Struct, frozen=True, repr_omit_defaults=True):
     number, percentage (10% is 0.1), money, quantity: `Decimal`, `int` or `Ratio`; the currency or unit
     belongs to the type. date, time: those of `datetime`. instant: a `datetime` with a fixed offset.
     month: `Month`. period: `Period`. list: `list`. per_party, record: `dict`. nothing: the item of `[]`.
+    moment: a date or an instant. tuple: a `list` with an item for each of `fields`. function: takes `fields`
+    and gives `item`. world, case, layer, outcome: the classes of those names.
     Any value, at any depth, may be an `Unknown`.
     """
 

@@ -3,9 +3,9 @@
 import pytest
 
 from harness import Expressions, rows
-from pursuant_runtime import v1
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.program.nodes import Apply
+from pursuant_runtime.program.operations import OPERATIONS
 from support import ENGINES
 
 GIVEN = """
@@ -236,11 +236,8 @@ def test_what_cannot_be_worked_out_is_refused_by_its_provision(work_out, express
 def test_these_cases_reach_every_operation_of_an_expression(work_out):
     bodies = [value.body for value in work_out.rulebook.program.versions[0].values.values()]
     used = {part.operation for body in bodies for part in body.walk() if isinstance(part, Apply)}
-    modules = {name: getattr(getattr(v1, name), "__module__", "") for name in v1.__all__}
-    operations = {name for name, module in modules.items() if ".operations." in module}
     # These come from statements, which have tests of their own.
-    assert operations - used == {
-        "Case", "Layer", "as_party", "determined", "needed", "not_given", "opinion", "previous", "settle",
-        "unknown", "using", "waterfall",
-        "duration",  # only in quick terms and screens: see monitoring/test_runs.py
+    assert OPERATIONS.keys() - used == {
+        "Case", "Condition", "Duty", "Layer", "as_party", "determined", "needed", "opinion", "previous",
+        "promptly", "settle", "unknown", "using", "waterfall",
     }  # fmt: skip

@@ -34,10 +34,13 @@ from pursuant_runtime.program.nodes import (
     Use,
     Variable,
 )
+from pursuant_runtime.program.operations import group_of
 
-OPERATORS = dict.fromkeys(("==", "!=", "<", "<=", ">", ">="), COMPARISON) | {"+": SUM, "-": SUM, "*": PRODUCT}
+_OPERATORS = {"+": SUM, "-": SUM, "*": PRODUCT}
 #: `and` and `or` cannot be taught a third value, but these can.
 _CONNECTIVES = {"all_hold": ("&", BIT_AND), "any_holds": ("|", BIT_OR)}
+#: Python nests `a | b | c` and cannot compile a long run of it, whereas a call takes any number of arguments.
+MAX_INFIX = 8
 
 
 class Translator:
@@ -85,11 +88,14 @@ class Translator:
     def application(self, expression: Apply) -> Code:
         operation = expression.operation
         arguments = [self.code(argument) for argument in expression.arguments]
-        if operation in OPERATORS:
-            return infix(operation, arguments, OPERATORS[operation])
+        if group_of(expression) == "comparison":
+            return infix(operation, arguments, COMPARISON)
+        if operation in _OPERATORS:
+            return infix(operation, arguments, _OPERATORS[operation])
         if operation == "minus":
             return arguments[0].within(UNARY + 1).after("-", UNARY)
-        if operation in _CONNECTIVES and not any(isinstance(each, Function) for each in expression.arguments):
+        is_eager = not any(isinstance(each, Function) for each in expression.arguments)
+        if operation in _CONNECTIVES and is_eager and len(arguments) <= MAX_INFIX:
             return infix(_CONNECTIVES[operation][0], arguments, _CONNECTIVES[operation][1])
         keywords = {name: self.code(value) for name, value in expression.keywords}
         return call(self.constants.runtime(operation), *arguments, **keywords)

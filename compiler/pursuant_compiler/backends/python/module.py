@@ -6,7 +6,7 @@ from pursuant_compiler.analysis.effects import Analysis
 from pursuant_compiler.backends.python.code import Code, call, identifier, quoted
 from pursuant_compiler.backends.python.constants import Constants
 from pursuant_compiler.backends.python.expressions import Translator
-from pursuant_compiler.backends.python.screens import screen, screened
+from pursuant_compiler.backends.python.prefilters import prefilter, prefiltered
 from pursuant_runtime.program.nodes import (
     APPLIES,
     Change,
@@ -103,17 +103,14 @@ class _Version:
             yield from ("", *self.value(value))
         for change in version.changes:
             yield from ("", *self.change(change))
-        effects = Analysis(version.values)
-        quick = screened(version, self.schema, effects)
+        analysis = Analysis(version.values)
+        quick = prefiltered(version, self.schema, analysis)
         for check in version.checks:
-            name, trigger = self.name(check.requirement.source.name), check.requirement.trigger
-            yield from ("", *self.check(check, name))
-            if trigger.event in quick:
-                event, own = self.schema.events[trigger.event], effects.of(*check.logic)
-                yield from (
-                    "",
-                    *screen(event, check, own, version, self.translator(), self.name(f"screen {name}")),
-                )
+            name, event = self.name(check.requirement.source.name), check.requirement.trigger.event
+            yield from ("", *self.check(check, name), *([""] if event in quick else []))
+            if event in quick:
+                own = self.name(f"prefilter {name}")
+                yield from prefilter(self.schema.events[event], check, analysis, self.translator(), own)
         yield from ("", f"{_IN}return logic")
 
     def value(self, value: Value) -> Iterator[str]:
@@ -121,7 +118,9 @@ class _Version:
         parameters = ", ".join(["world", *map(translator.bind, value.calculation.inputs)])
         if not value.made_up:
             yield from call("logic.calculation", self.constants.value(value.calculation)).lines(_IN, "@")
-        if any(isinstance(part, Use) or part.type.item for part in value.body.walk()):
+        if any(
+            isinstance(part, Use) or part.type.kind in ("list", "per_party") for part in value.body.walk()
+        ):
             yield f"{_IN}@{self.constants.runtime('remembered')}"
         yield f"{_IN}def {self.functions[value.calculation.name]}({parameters}):"
         yield from translator.code(value.body).lines(_BODY, "return ")
