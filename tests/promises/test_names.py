@@ -32,6 +32,8 @@ def takes_every_call(released, present):
     if released is None or present is None:
         return released is present
     old, new = released.split(), present.split()
+    if [word.rstrip("abcdefghijklmnopqrstuvwxyz_") for word in new if word != "self"] == ["*", "**"]:
+        return True  # it takes any call at all
     return (
         positional(new)[: len(positional(old))] == positional(old)
         and all(word in new or f"{word}=" in new for word in old if word != "*")
@@ -44,6 +46,8 @@ def takes_every_call(released, present):
     [
         ("a b= c= * d= e=", True),
         ("a= b= d=", True),
+        ("self *arguments **options", True),
+        ("*arguments", False),
         ("a * d=", False),
         ("a c= b= * d=", False),
         ("a b * d=", False),
