@@ -142,9 +142,11 @@ class Drawer:
             if isinstance(body, Require):
                 usable = kind == "bool" and (own if rule.scope.event else member)
                 found += [(Expr("meets", kind, detail=rule.id), ())] * usable
-            elif body.type == kind and (member or not (isinstance(body, Formula) and body.inputs is None)):
+            elif body.type in (kind, *NARROWER.get(kind, ())) and (
+                member or not (isinstance(body, Formula) and body.inputs is None)
+            ):
                 inputs = () if isinstance(body, Parameter) else body.inputs or ()
-                found.append((Expr("value", kind, detail=body.name), inputs))
+                found.append((Expr("value", body.type, detail=body.name), inputs))
         return found
 
     def defined(self, kind, size):

@@ -31,6 +31,7 @@ class LogDrawer:
         self.prompt = sorted(
             {d.parameter or d.deadline for d in duties if d.deadline in ("promptly", "immediately")}
         )
+        self.parameters += [(name, "days") for name in self.prompt]
         self.read = {each.detail for each in parts if isinstance(each, Expr) and isinstance(each.detail, str)}
         self.read |= {"amount", "lots", "ref", "day"}
         self.always_cover = any(duty.forbid for duty in duties)

@@ -145,6 +145,10 @@ class BookDrawer:
         drawer, often = self.base, 0.8 if self.base.rich else 0.15
         found = [Parameter("limit", "money", drawer.literal("cents") if self.chance(0.9) else None)]
         found += [Parameter("grace", "days", drawer.literal("days"))] * self.chance(0.4)
+        found += [Parameter("proper", "judgement", None)] * self.chance(0.1)
+        if self.chance(0.2):
+            before = apply("{} before {}", "date", drawer.literal("days"), name("base", "date"))
+            found.append(Formula("notice_day", "date", (("base", "date"),), ((None, before),)))
         if self.chance(0.3):
             member = replace(drawer, rules=(Rule("", found[0]),), member=True)
             value = member.seeing(fact("capital"), fact("strikes")).draw("money", 1)
@@ -429,6 +433,8 @@ class BookDrawer:
     def due(self, drawer, kind):
         if self.chance(0.15):
             return apply("if", kind, drawer.draw("bool", 0), self.due(drawer, kind), self.due(drawer, kind))
+        if drawer.uses(kind, member=False, own=False) and self.chance(0.5):
+            return drawer.defined(kind, 1)
         if self.theme == "values" or self.chance(0.4):
             return drawer.draw(kind, self.size)
         period, time = drawer.literal("hours" if kind == "instant" else "days"), drawer.draw(kind, 0)
@@ -440,7 +446,7 @@ class BookDrawer:
     def varied(self, rule):
         """The same requirement with some of its terms drawn again."""
         body = rule.body
-        if isinstance(body, Parameter):
+        if isinstance(body, Parameter) and body.type != "judgement":
             return replace(
                 rule,
                 body=replace(body, default=self.base.literal("cents" if body.type == "money" else "days")),

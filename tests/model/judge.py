@@ -8,7 +8,7 @@ from random import Random
 from model.clock import DAY, Clock, Period, nth_day, period_starting
 from model.rules import Duty, Finding, Require, Set
 from model.schema import EVENTS, FACTS, HOUSE, draw_value, subject_of
-from model.values import Reach, conditions_of, reads
+from model.values import Reach, conditions_of, definition, reads
 
 PERIODS = ("day", "Business Day", "week", "month", "quarter", "year")
 GUESSED_PERIODS = (Period(0, "hours"), Period(1, "hours"), Period(1, "days"), Period(40, "days"))
@@ -55,6 +55,8 @@ class Case:
 
 
 def looks_back(reach, time):
+    if time.op == "value":
+        return looks_back(reach, definition(reach.rules, time.detail).body.cases[0][1])
     if time.op == "if":
         return looks_back(reach, time.args[1] if reach.value(time.args[0]) else time.args[2])
     if time.op == "{} failing which {}":

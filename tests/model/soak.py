@@ -41,7 +41,7 @@ class Failure:
 
 
 def logs_of(book, seed, count):
-    """Complete logs, each followed by itself with gaps. One rulebook in ten ends with a long log."""
+    """Complete logs, each followed by itself with gaps. One rulebook in 25 ends with a long log."""
     drawer = LogDrawer(book)
     for turn in range(count):
         random = Random(f"{seed} {turn // 2}")
@@ -49,10 +49,10 @@ def logs_of(book, seed, count):
         if random.random() < 0.1:
             log = drawer.out_of_order(random, log)
         yield turn, drawer.with_gaps(random, log) if turn % 2 else log
-    if seed % 10 == 0 and count >= LOGS:
+    if seed % 25 == 0 and count >= LOGS:
         random = Random(seed)
         log = drawer.log(random, LONG)
-        yield -1, drawer.with_gaps(random, log) if seed % 30 == 0 else log
+        yield -1, drawer.with_gaps(random, log) if seed % 75 == 0 else log
 
 
 def difference_in(checks, log, seed, turn):

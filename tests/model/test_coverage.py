@@ -11,7 +11,7 @@ from model.draw_rules import draw_book
 from model.forms import FORMS
 from model.judge import PERIODS
 from model.product import Product
-from model.rules import Amendment, Duty, Expr, Scope, walk
+from model.rules import Amendment, Duty, Expr, Parameter, Scope, walk
 from pursuant_runtime.program.nodes import Apply
 from pursuant_runtime.program.operations import OPERATIONS
 
@@ -29,11 +29,8 @@ def features(book):
             yield each.op
             if each.op in ("per", "of party", "{} + {}"):
                 yield each.op, each.args[1].op == "value", each.args[1].type[-2:] == "{}"
-            if each.op == "meets":
-                met = book.versions()[-1].rules.get(each.detail)
-                yield from (
-                    f"meets {part.type}" for part in walk(met) if isinstance(part, Expr) and met.scope.event
-                )
+        elif isinstance(each, Parameter):
+            yield each.name
         elif isinstance(each, Scope):
             yield from (f"scope {each.kind}", f"every {each.each}", f"house {each.house}")
         elif isinstance(each, Duty):
