@@ -123,8 +123,11 @@ class Drawer:
             and (args[0].type in ("class", "weekday") or not self.rich)
         ):
             raise Impossible
-        if op == "the percentage {}" and args[0].op == "literal":
-            raise Impossible  # refused as ambiguous beside a percentage
+        # The compiler refuses these two as slips.
+        if args[-1].op == "literal" and (
+            op == "the percentage {}" or (op == "{} / {}" and not args[1].detail)
+        ):
+            raise Impossible
         if "between" in op and args[1].op == args[2].op == "literal":
             args[1:] = sorted(args[1:], key=lambda each: each.detail)
         return apply(op, kind, *args)

@@ -483,8 +483,10 @@ class BookDrawer:
         if self.chance(0.25) and (spare := [r.id for r in self.requirements() if r.id not in cited]):
             deleted.append(self.pick(spare))
             del self.rules[deleted[0]]
+        # A changed or inserted requirement may be taken for one that the same amendment deletes.
+        gone = [rule.scope for rule in before if rule.id in deleted]
         for rule in list(self.rules.values()):
-            if self.chance(0.4):
+            if self.chance(0.4) and rule.scope not in gone:
                 try:
                     self.rules[rule.id] = self.varied(rule)
                     changed.append(self.rules[rule.id])
@@ -492,7 +494,6 @@ class BookDrawer:
                     pass
         whole = [each for each, rule in self.rules.items() if rule.scope and "(" not in each]
         renumbered = ((self.pick(whole), str(number + 5)),) if whole and self.chance(0.3) else ()
-        # An inserted requirement may be taken for one that the same amendment deletes.
         for n in range(0 if deleted else self.pick((0, 0, 1, 2))):
             inserted.append(self.rule(f"{id}:{number + n}"))
             self.rules[inserted[-1].id] = inserted[-1]

@@ -67,7 +67,11 @@ def test_every_form_scope_and_clause_is_drawn(books):
         f"forbid {word}" for word in (*DEADLINES[:5], "eventually")
     }
     wanted |= {"changed", "inserted", "deleted", "renumbered", "keep", "follow", "follow under"}
-    assert wanted - set().union(*(found for _, found in books)) == set()
+    for seed in range(5000):
+        wanted -= books[seed][1] if seed < len(books) else set(features(draw_book(Random(seed))))
+        if not wanted:
+            break
+    assert wanted == set()
 
 
 def test_every_operation_of_the_product_is_drawn(books):
