@@ -25,7 +25,7 @@ from pursuant_runtime.values.schema import AMOUNTS, NUMBERS
 from pursuant_runtime.values.unknown import Unknown
 
 #: Values that call each other with ever new inputs multiply. Beyond these, a call is compared by its name.
-_MAX_CALLS, _MAX_DEPTH = 5_000, 200
+_MAX_CALLS, _MAX_DEPTH = 5_000, 100
 
 
 def with_cures(checks: Sequence[Check], values: Mapping[str, Value]) -> list[Check]:

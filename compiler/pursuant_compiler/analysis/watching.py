@@ -1,23 +1,26 @@
 """What starts a standing requirement, and which changes have it judged again."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 
+from attrs import evolve
 from msgspec.structs import replace
 
 from pursuant_compiler.analysis.effects import OWN_NAME, Effects, Read
 from pursuant_runtime.program.declarations import Trigger
-from pursuant_runtime.values.schema import AMOUNTS, Field
+from pursuant_runtime.values.schema import AMOUNTS, Schema
 
 
-def watching(trigger: Trigger, facts: Sequence[Field], tested: Effects, whole: Effects) -> Trigger:
+def watching(trigger: Trigger, schema: Schema, tested: Effects, whole: Effects) -> Trigger:
     """Fill in a trigger. `whole` is what it tests together with its conditions and exceptions."""
-    assert Read("everything") not in whole.reads, "the table of operations has to say what is read"
+    if whole.names("everything"):
+        whole = evolve(whole, reads=(*whole.reads, *_all_state(schema, trigger.party)))
 
     def is_own(read: Read) -> bool:
         by_name = (read.source, read.party, read.holder) == ("named fact", trigger.party, OWN_NAME)
         return by_name or read.source == "fact"
 
     names = {read.name for read in tested.reads if is_own(read)} - {"name"}
+    facts = schema.parties.get(trigger.party, ())
     amounts = {each.name for each in facts if (each.type.item or each.type).kind in AMOUNTS}
     others = [read for read in whole.reads if read.source in ("named fact", "roster") and not is_own(read)]
     return replace(
@@ -28,3 +31,11 @@ def watching(trigger: Trigger, facts: Sequence[Field], tested: Effects, whole: E
         parameters=whole.names("parameter", "named parameter"),
         own_parameters=not whole.names("named parameter"),
     )
+
+
+def _all_state(schema: Schema, own: str) -> Iterator[Read]:
+    yield from (Read("fact", fact.name) for fact in schema.parties.get(own, ()))
+    yield from (Read("named parameter", name) for name in schema.parameters)
+    for party, facts in schema.parties.items():
+        yield Read("roster", "name", party)
+        yield from (Read("named fact", fact.name, party) for fact in facts)

@@ -1,13 +1,33 @@
-"""Which types can stand for which."""
+"""Which types can stand for which, and how large a type may be."""
 
 from msgspec.structs import replace
 
+from pursuant_grammar.diagnostics import Fault, Span
 from pursuant_runtime.values.schema import AMOUNTS, BOOLEAN, NUMBER, NUMBERS, TEXT, Type
 
 TRUTHS = frozenset({"boolean", "judgement"})
 NAMES = frozenset({"text", "party"})
 ORDERED = AMOUNTS | {"date", "time", "instant", "month", "period"}
 COLLECTIONS = frozenset({"list", "per_party", "record"})
+#: Records that each hold the last one twice would double, and types are compared and printed by recursion.
+MAX_PARTS, MAX_NESTING = 10_000, 40
+
+
+def refuse_oversized(kind: Type, span: Span) -> None:
+    parts, level = 0, [kind]
+    for _ in range(MAX_NESTING):
+        level = [inner for each in level for inner in (each.item, *(f.type for f in each.fields)) if inner]
+        parts += len(level)
+        if not level:
+            return
+        if parts > MAX_PARTS:
+            break
+    raise oversized(span)
+
+
+def oversized(span: Span) -> Fault:
+    message = f"This has over {MAX_PARTS:,} fields in all, or lists and records nested {MAX_NESTING} deep"
+    return Fault("too-deep", message, span, "Hold fewer records inside one another.")
 
 
 def fits(given: Type, wanted: Type) -> bool:

@@ -7,7 +7,13 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from pursuant_compiler.header import Header
-from pursuant_compiler.symbols.compatibility import COLLECTIONS, fits
+from pursuant_compiler.symbols.compatibility import (
+    COLLECTIONS,
+    MAX_NESTING,
+    fits,
+    oversized,
+    refuse_oversized,
+)
 from pursuant_compiler.symbols.literals import as_data, period_unit
 from pursuant_compiler.symbols.unparsed import lost_names
 from pursuant_grammar.diagnostics import Diagnostic, Fault, did_you_mean
@@ -215,6 +221,7 @@ class Vocabulary:
         name, optional, written, never_negative, initially, description = row.parts
         refuse_reserved(name)
         kind = self.type(written)
+        refuse_oversized(kind, written.span)
         if never_negative and kind.kind not in AMOUNTS:
             raise Fault(
                 "type-mismatch", f"{kind} has no sign", never_negative.span, "Remove `never negative`."
@@ -281,6 +288,8 @@ class Vocabulary:
             raise Fault(
                 "cycle", f"{name} holds itself: {path}", node.span, "Refer to the other by name instead."
             )
+        if len(self._resolving) > MAX_NESTING:
+            raise oversized(node.span)
         if name not in self._named and statement.kind == "choice":
             self._named[name] = self._choice(statement.node.parts[1])
         elif name not in self._named:

@@ -24,6 +24,7 @@ from pursuant_grammar.tree import Node, Statement
 from pursuant_runtime.program.declarations import Calculation
 from pursuant_runtime.program.nodes import WORLD, Apply, Expression, Literal, Origin, Use, Value, Variable
 from pursuant_runtime.program.operations import Reads, operation
+from pursuant_runtime.program.printer import printed
 from pursuant_runtime.values.schema import BOOLEAN, Type
 
 #: Checks one kind of phrase, given the type that its context would like, if any.
@@ -228,15 +229,15 @@ class Checker:
 
     def without_previous(self, logic: Expression) -> tuple[Expression, list[tuple[Variable, Expression]]]:
         """The logic with a variable in place of each `the previous`, and what those variables stand for."""
-        readings: list[tuple[Variable, Expression]] = []
+        readings: dict[str, tuple[Variable, Expression]] = {}
 
         def replaced(part: Expression) -> Expression:
             if not (isinstance(part, Apply) and operation(part.operation).reads is Reads.PREVIOUS):
                 return part
-            readings.append((self.variable("before", part.type), part))
-            return evolve(readings[-1][0], range=part.range)
+            variable, _ = readings.setdefault(printed(part), (self.variable("before", part.type), part))
+            return evolve(variable, range=part.range)
 
-        return logic.rewritten(replaced), readings
+        return logic.rewritten(replaced), list(readings.values())
 
     def finished(self, logic: Expression, span: Span) -> Expression:
         """Logic that is ready to join the program. `span` is that of its statement."""

@@ -1,6 +1,6 @@
 """Lists, records and per-party amounts."""
 
-from pursuant_compiler.symbols.compatibility import NAMES, ORDERED, TRUTHS, common, remedy
+from pursuant_compiler.symbols.compatibility import NAMES, ORDERED, TRUTHS, common, refuse_oversized, remedy
 from pursuant_compiler.symbols.literals import refuse_run_together
 from pursuant_compiler.typecheck.checker import Checker, Phrase, mismatch
 from pursuant_compiler.typecheck.clarity import refuse_bare_figure
@@ -129,7 +129,8 @@ def record_of(checker: Checker, node: Node, reach: Reach, liked: Type | None) ->
         name: absent(name, each.type) for name, each in wanted.items() if each.optional and name not in values
     }
     fields = tuple(Field(name, value.type) for name, value in values.items())
-    return RecordOf(Type("record", fields=fields), tuple(values.items()))
+    refuse_oversized(kind := Type("record", fields=fields), node.span)
+    return RecordOf(kind, tuple(values.items()))
 
 
 def bind(checker: Checker, name: Node, kind: Type, reach: Reach) -> tuple[Variable, Reach]:

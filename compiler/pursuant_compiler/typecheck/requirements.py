@@ -94,7 +94,7 @@ def check(checker: Checker, placed: Placed) -> Check:
     logic = [*conditions, *exceptions.values(), outcome]
     if trigger.kind == "always":
         trigger = watching(
-            trigger, placed.scope.facts, checker.effects.of(outcome), checker.effects.of(*logic)
+            trigger, checker.vocabulary.schema, checker.effects.of(outcome), checker.effects.of(*logic)
         )
     elif trigger.kind == "lasted":
         _, lasting, length = placed.scope.opening.parts
@@ -105,7 +105,7 @@ def check(checker: Checker, placed: Placed) -> Check:
                 tuple_of([checker.condition(lasting, standing), period]), placed.scope.opening.span
             )
         watched = checker.effects.of(watch)
-        trigger = watching(trigger, placed.scope.facts, watched, watched)
+        trigger = watching(trigger, checker.vocabulary.schema, watched, watched)
         logic.append(watch)
     lineage = [provision, *version.ancestors(provision)]
     heading = version.heading(provision)

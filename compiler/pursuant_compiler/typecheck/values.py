@@ -6,7 +6,7 @@ import networkx as nx
 from attrs import evolve
 
 from pursuant_compiler.analysis.effects import free_variables
-from pursuant_compiler.symbols.compatibility import common, fits, remedy
+from pursuant_compiler.symbols.compatibility import common, fits, refuse_oversized, remedy
 from pursuant_compiler.symbols.vocabulary import AlreadyReported, refuse_reserved
 from pursuant_compiler.typecheck.checker import Checker, Placed
 from pursuant_compiler.typecheck.clarity import refuse_bare_figure
@@ -73,6 +73,7 @@ def define(checker: Checker, name: str, definitions: Sequence[Placed]) -> Value:
         checker.depends_on(placed.provision)
     _refuse_mixed_events(checker, name, definitions)
     kind = _shared_type(checker, definitions, bodies)
+    refuse_oversized(kind, definitions[0].statement.span)
     body = bodies[0]
     if len(definitions) > 1 or conditions[0] or _precedence(definitions[0]):
         _refuse_plain_twins(

@@ -45,14 +45,14 @@ class Expression:
     #: Of the phrase that it is, or that it was made up for. None only while the checker is at work.
     range: Range | None = field(default=None, kw_only=True, eq=False)
     size: int = field(init=False, eq=False, repr=False)  # in nodes, with a shared part counted each time
-    depth: int = field(init=False, eq=False, repr=False)  # in nodes, less those that only wrap a body
+    depth: int = field(init=False, eq=False, repr=False)  # in nodes, leaving out functions
 
     def __attrs_post_init__(self) -> None:
         size, depth = 1, 0
         for part in self.parts:
             size, depth = size + part.size, max(depth, part.depth)
         object.__setattr__(self, "size", size)
-        object.__setattr__(self, "depth", depth + (not isinstance(self, Function | Sourced | Quiet)))
+        object.__setattr__(self, "depth", depth + (not isinstance(self, Function)))
 
     @property
     def parts(self) -> tuple["Expression", ...]:

@@ -1,7 +1,9 @@
 """What an expression reads and may raise."""
 
 from pursuant_compiler.analysis.effects import Analysis, Holder, Read, is_harmless, may_be_absent
+from pursuant_compiler.analysis.watching import watching
 from pursuant_compiler.typecheck.constructors import apply
+from pursuant_runtime.program.declarations import Trigger
 from pursuant_runtime.values.schema import BOOLEAN
 from support import rulebook_of
 
@@ -56,6 +58,11 @@ def test_the_worst_is_presumed_of_an_operation_that_is_not_listed():
     assert not effects.reads_only("field", "fact", "parameter")
     assert effects.may_raise and effects.costly and effects.starts_duty
     assert may_be_absent(call) and not is_harmless(call)
+    trigger = watching(
+        Trigger("always", party="Firm"), rulebook_of(VOCABULARY).program.schema, effects, effects
+    )
+    assert (trigger.reads, trigger.parameters, trigger.own_parameters) == (("capital",), ("limit",), False)
+    assert trigger.reads_others == (("Firm", "capital"), ("Firm", "name"))
 
 
 def test_a_long_chain_of_values_that_double_is_scanned_once():

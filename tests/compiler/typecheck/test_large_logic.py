@@ -39,7 +39,9 @@ def requiring(condition):
     return f"Rule 1\n  when ordered\n  require {condition}\n"
 
 
-@pytest.mark.parametrize(("link", "length"), [("{0} and {0}", 30), ("lots above 0 and {0}", 100)])
+@pytest.mark.parametrize(
+    ("link", "length"), [("{0} and {0}", 30), ("lots above 0 and {0}", 40), ("{0}", 120)]
+)
 def test_a_chain_of_meets(link, length):
     rules = requiring("lots above 1") + "".join(
         f"Rule {n + 1}\n  when ordered\n  require {link.format(f'meets Rule {n}')}\n"
@@ -128,3 +130,21 @@ def test_logic_that_python_could_not_compile_is_refused():
     deep = nested("the first Business Day of {}", "at", 50)
     with pytest.raises(RulebookError, match="nested more than 120 operations deep"):
         rulebook_of(VOCABULARY + requiring(f"({deep}) is given")).compile()
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "Rule 1\n  v0 is 1\n" + "".join(f"  v{n + 1} is (a: v{n}, b: v{n})\n" for n in range(30)),
+        "Rule 1\n  v0 is 1\n" + "".join(f"  v{n + 1} is [v{n}]\n" for n in range(60)),
+        "".join(f"record {'A' * n}x\n  a: {'A' * (n + 1)}x\n  b: {'A' * (n + 1)}x\n" for n in range(1, 30))
+        + f"record {'A' * 30}x\n  a: text\n",
+        "".join(f"record {'A' * n}x\n  a: {'A' * (n + 1)}x\n" for n in range(1, 300))
+        + f"record {'A' * 300}x\n  a: text\n",
+    ],
+    ids=["values that double", "lists of lists", "records that double", "records in records"],
+)
+def test_a_type_that_is_too_large_is_refused(rules):
+    with pytest.raises(RulebookError) as raised:
+        rulebook_of(rules).compile()
+    assert {each.code for each in raised.value.diagnostics} == {"too-deep"}
