@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from functools import partial
+from functools import partial, wraps
 from typing import Any
 
 from attrs import define, field, frozen
@@ -78,6 +78,7 @@ class _Observer(Interpreter):
     def _climb(self, expression: Apply, start: Any, times: Any, step: Any) -> Any:
         values = [start]
 
+        @wraps(step)  # which keeps its cost
         def noted(value: Any) -> Any:
             values.append(step(value))
             return values[-1]

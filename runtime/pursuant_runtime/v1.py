@@ -14,6 +14,7 @@ from pursuant_runtime.evaluation.operations.amounts import (
     higher,
     is_multiple,
     lower,
+    multiply,
     rounded,
 )
 from pursuant_runtime.evaluation.operations.choices import (
@@ -189,6 +190,7 @@ __all__ = [
     "month_number_of",
     "month_of",
     "months_between",
+    "multiply",
     "needed", "negate",
     "not_given",
     "nth_day_of",

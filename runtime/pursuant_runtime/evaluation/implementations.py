@@ -11,7 +11,7 @@ from pursuant_runtime.values.unknown import negate
 _OPERATORS: dict[str, Callable[..., Any]] = {
     "+": operator.add,
     "-": operator.sub,
-    "*": operator.mul,
+    "*": amounts.multiply,
     "==": operator.eq,
     "!=": operator.ne,
     "<": operator.lt,

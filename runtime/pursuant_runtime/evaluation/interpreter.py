@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from pursuant_runtime.evaluation.implementations import IMPLEMENTATIONS
+from pursuant_runtime.evaluation.metering import sized
 from pursuant_runtime.evaluation.outcomes import Excepted, Outcome, unless
 from pursuant_runtime.evaluation.traces import Trace, abridged, is_plain
 from pursuant_runtime.evaluation.validator import Logic, Validator
@@ -42,9 +43,17 @@ class Interpreter:
     def __init__(self, version: VersionProgram) -> None:
         self.version = version
         self.trace: Trace | None = None
+        self._sizes: dict[int, tuple[int, Expression]] = {}  # by id, which keeping the expression reserves
         self.values = {
-            name: remembered(partial(self.calculate, value)) for name, value in version.values.items()
+            name: remembered(sized(partial(self.calculate, value), self.size(value.body)))
+            for name, value in version.values.items()
         }
+
+    def size(self, expression: Expression) -> int:
+        """The number of its nodes, by which a call of it is charged to the budget."""
+        if id(expression) not in self._sizes:
+            self._sizes[id(expression)] = sum(1 for _ in expression.walk()), expression
+        return self._sizes[id(expression)][0]
 
     def logic(self) -> Logic:
         logic = Logic(self.version.citations, self.version.calculators)
@@ -65,18 +74,22 @@ class Interpreter:
             world = arguments[world_at]
             if world.steps is None:
                 return rule(*arguments)
-            self.trace = Trace(self.version, world)
+            self.trace = trace = Trace(self.version, world)
             try:
                 return rule(*arguments)
             finally:
                 self.trace = None
                 world.steps[:] = abridged(world.steps)
+                if trace.is_full:
+                    world.note("The rest of the working is too long to show")
 
         return run
 
     def calculate(self, value: Value, world: World, *inputs: Any) -> Any:
         variables = {WORLD: world, **dict(zip(value.calculation.inputs, inputs, strict=True))}
         self.enter(value.provision_id, world)
+        if self.trace and self.trace.is_full:
+            return self.untraced(self.trace, value.body, variables)
         return self.evaluate(value.body, variables)
 
     def change(self, change: Change, event: Record, party: Record, world: World) -> tuple[Any, Any]:
@@ -113,22 +126,35 @@ class Interpreter:
             return self.compute(expression, variables)
         return self.trace.follow(expression, partial(self.compute, expression, variables))
 
+    def untraced(self, trace: Trace, expression: Expression, variables: Variables) -> Any:
+        """Evaluate at full speed, for an explanation that has no room for more."""
+        world = variables[WORLD]
+        steps, world.steps, self.trace = world.steps, None, None
+        try:
+            return self.compute(expression, variables)
+        finally:
+            world.steps, self.trace = steps, trace
+
     def compute(self, expression: Expression, variables: Variables) -> Any:
+        # The commonest nodes are told by their type, which takes half the time of a pattern.
+        if type(expression) is Variable:
+            return variables[expression.name]
+        if type(expression) is Literal:
+            return expression.value
+        if type(expression) is FieldOf:
+            return self.evaluate(expression.record, variables)[expression.name]
+        if type(expression) is Apply:
+            arguments = self.arguments(expression, variables)
+            if not expression.keywords:
+                return IMPLEMENTATIONS[expression.operation](*arguments)
+            keywords = {name: self.evaluate(each, variables) for name, each in expression.keywords}
+            return IMPLEMENTATIONS[expression.operation](*arguments, **keywords)
         match expression:
-            case Literal(value=value):
-                return value
-            case Variable(name=name):
-                return variables[name]
-            case FieldOf(record=record, name=name):
-                return self.evaluate(record, variables)[name]
-            case Apply(operation=name, keywords=keywords):
-                return IMPLEMENTATIONS[name](
-                    *self.arguments(expression, variables),
-                    **{keyword: self.evaluate(argument, variables) for keyword, argument in keywords},
-                )
             case Use(name=name, inputs=inputs):
                 named = zip(self.version.values[name].calculation.inputs, inputs, strict=True)
-                return self.values[name](variables[WORLD], *(self.passed(*each, variables) for each in named))
+                return self.values[name](variables[WORLD], *[self.passed(*each, variables) for each in named])
+            case Function(parameters=parameters, body=body) if parameters:
+                return sized(partial(self.call, expression, variables), self.size(body))
             case Function():
                 return partial(self.call, expression, variables)
             case RecordOf(fields=fields):
@@ -166,6 +192,8 @@ class Interpreter:
         if self.trace is None and given and variables[WORLD].steps is not None:
             # A duty tests a performance long after its own explanation was begun.
             return self.traced(lambda _: self.evaluate(function.body, inner), 0)(variables[WORLD])
+        if self.trace and given and self.trace.is_full:
+            return self.untraced(self.trace, function.body, inner)
         if self.trace and given:
             return self.trace.for_item(given[-1], partial(self.evaluate, function.body, inner))
         return self.evaluate(function.body, inner)

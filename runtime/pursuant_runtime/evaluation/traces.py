@@ -21,9 +21,13 @@ from pursuant_runtime.program.operations import group_of
 from pursuant_runtime.results.findings import Step
 from pursuant_runtime.values.formatting import as_text
 from pursuant_runtime.values.schema import Type
+from pursuant_runtime.values.sizes import size_of
 
 #: A step with more parts than this, such as a long list, shows only the first of them.
 MAX_STEPS = 40
+#: Once an explanation has noted this many values and items, it follows no more calls.
+MAX_NOTED = 200_000
+_MAX_ITEMS_SHOWN = 10_000
 
 
 def is_plain(expression: Expression) -> bool:
@@ -48,6 +52,11 @@ class Trace:
         self._facts: set[tuple[str, str | None]] = set()  # shown for the named value in hand
         self._givers: dict[tuple[str, str | None], str] = {}  # for a value that is remembered, and not redone
         self._outer: Expression | None = None
+        self._noted = 0
+
+    @property
+    def is_full(self) -> bool:
+        return self._noted > MAX_NOTED
 
     def enter(self, provision_id: str) -> None:
         for holder, reading in self.version.texts[provision_id].readings:
@@ -67,6 +76,7 @@ class Trace:
             world.steps, self._outer, self._facts = saved
 
     def quietly(self, compute: Callable[[], Any]) -> Any:
+        self._noted += 1
         with self._under(None, None, afresh=False):
             return compute()
 
@@ -124,6 +134,10 @@ class Trace:
         return self._givers.get((name, step.value))
 
     def _shown(self, value: Any, kind: Type) -> str:
+        size = size_of(value, _MAX_ITEMS_SHOWN)
+        self._noted += size
+        if size > _MAX_ITEMS_SHOWN and isinstance(value, list | dict):
+            return f"{len(value):,} {'item' if len(value) == 1 else 'items'}, too long to show"
         if isinstance(value, list) and kind.element.kind == "record":
             names = [_name_of(item) for item in value]
             if all(names):

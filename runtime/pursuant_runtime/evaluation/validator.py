@@ -12,6 +12,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from pursuant_runtime.errors import InputError
+from pursuant_runtime.evaluation.metering import metered
 from pursuant_runtime.evaluation.outcomes import Outcome
 from pursuant_runtime.evaluation.world import Record, World
 from pursuant_runtime.program.declarations import Calculation, Calculator, Edition, Requirement, Setting
@@ -105,7 +106,8 @@ class Logic:
         return register
 
     def calculation(self, calculation: Calculation) -> Callable[[F], F]:
-        def register(compute: F) -> F:
+        def register(compute: Any) -> Any:
+            compute = metered(compute)  # emitted code calls a value by what this returns
             self.calculations[calculation.name] = (calculation, compute)
             return compute
 

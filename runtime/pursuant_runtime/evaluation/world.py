@@ -5,8 +5,11 @@ from datetime import UTC, date, datetime
 from functools import wraps
 from typing import Any
 
+from pursuant_runtime import budget
+from pursuant_runtime.evaluation.metering import cost_of_value
 from pursuant_runtime.results.findings import Step
 from pursuant_runtime.values.calendars import Calendar
+from pursuant_runtime.values.numbers import within_digits
 from pursuant_runtime.values.schema import Schema
 from pursuant_runtime.values.unknown import Unknown, blend, left_out
 from pursuant_runtime.values.zones import end_of, shown, start_of, steady_offset, zone_named
@@ -14,10 +17,12 @@ from pursuant_runtime.values.zones import end_of, shown, start_of, steady_offset
 Record = dict[str, Any]
 
 _MAX_SHIFTS = 10_000
+_MAX_REMEMBERED = 250_000
 
 
 class World:
     def __init__(self, schema: Schema, calendars: Mapping[str, Calendar], explain: bool = False) -> None:
+        budget.restart()
         self.schema = schema
         self.zone = zone_named(schema.zone)
         self.calendars = calendars
@@ -41,6 +46,7 @@ class World:
 
     def turn_to(self, subject: str) -> None:
         """Start on another subject, or on the same one after something has changed."""
+        budget.restart()
         self.subject = subject
         if self.memo:
             self.memo = {}
@@ -99,13 +105,19 @@ class World:
 
 def remembered(calculation: Callable[..., Any]) -> Callable[..., Any]:
     """Work a value out once for each set of inputs, however often a provision uses it."""
+    cost = cost_of_value(calculation)
 
     @wraps(calculation)
     def remembering(world: World, *inputs: Any) -> Any:
         key = (calculation, world.subject, *map(id, inputs))
-        if key not in world.memo:
-            # Keeping the inputs alive keeps their ids from being used again.
-            world.memo[key] = (calculation(world, *inputs), inputs)
-        return world.memo[key][0]
+        if kept := world.memo.get(key):
+            return kept[0]
+        budget.spend(cost)
+        value = within_digits(calculation(world, *inputs))
+        if len(world.memo) >= _MAX_REMEMBERED:
+            world.memo.clear()
+        # Keeping the inputs alive keeps their ids from being used again.
+        world.memo[key] = (value, inputs)
+        return value
 
     return remembering

@@ -6,9 +6,14 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from pursuant_runtime.errors import InputError
 from pursuant_runtime.values.schema import Currency, Schema, Type
+from pursuant_runtime.values.sizes import size_of
 from pursuant_runtime.values.unknown import Unknown
 from pursuant_runtime.values.zones import local, shown, zone_named
+
+#: The most items that a value may have if it is to be written out.
+MAX_WRITTEN = 1_000_000
 
 
 def digits(number: Any, decimals: int = 0) -> str:
@@ -31,8 +36,19 @@ def decimals_of(code: str, currencies: Sequence[Currency]) -> int:
     raise KeyError(code)
 
 
+def _writable(value: Any) -> Any:
+    if isinstance(value, (list, dict)) and size_of(value, MAX_WRITTEN) > MAX_WRITTEN:
+        cause = f"a value is over the limit of {MAX_WRITTEN:,} items that can be written out"
+        raise InputError(cause, "Use a total of it, or a part.")
+    return value
+
+
 def as_json(value: Any, kind: Type, schema: Schema) -> Any:
     """A value in JSON's terms. Only whole numbers are JSON numbers, since readers take others as floats."""
+    return _json(_writable(value), kind, schema)
+
+
+def _json(value: Any, kind: Type, schema: Schema) -> Any:
     if type(value) is Unknown:
         return None
     match kind.kind:
@@ -47,11 +63,11 @@ def as_json(value: Any, kind: Type, schema: Schema) -> Any:
         case "whole":
             return int(value)
         case "list":
-            return [as_json(item, kind.element, schema) for item in value]
+            return [_json(item, kind.element, schema) for item in value]
         case "per_party":
-            return {name: as_json(value[name], kind.element, schema) for name in sorted(value)}
+            return {name: _json(value[name], kind.element, schema) for name in sorted(value)}
         case "record":
-            return {field.name: as_json(value[field.name], field.type, schema) for field in kind.fields}
+            return {field.name: _json(value[field.name], field.type, schema) for field in kind.fields}
         case "instant":
             return local(value, zone_named(schema.zone)).isoformat()
     if isinstance(value, date | time):
@@ -60,6 +76,10 @@ def as_json(value: Any, kind: Type, schema: Schema) -> Any:
 
 
 def as_text(value: Any, kind: Type, schema: Schema) -> str:
+    return _text(_writable(value), kind, schema)
+
+
+def _text(value: Any, kind: Type, schema: Schema) -> str:
     if type(value) is str:
         return value
     if type(value) is Unknown:
@@ -70,13 +90,13 @@ def as_text(value: Any, kind: Type, schema: Schema) -> str:
         case "instant":
             return shown(value, zone_named(schema.zone)).isoformat()
         case "list":
-            return "[" + ", ".join(as_text(item, kind.element, schema) for item in value) + "]"
+            return "[" + ", ".join(_text(item, kind.element, schema) for item in value) + "]"
         case "per_party":
-            parts = [(name, as_text(value[name], kind.element, schema)) for name in sorted(value)]
+            parts = [(name, _text(value[name], kind.element, schema)) for name in sorted(value)]
         case "record":
-            parts = [(field.name, as_text(value[field.name], field.type, schema)) for field in kind.fields]
+            parts = [(field.name, _text(value[field.name], field.type, schema)) for field in kind.fields]
         case _:
-            return str(as_json(value, kind, schema))
+            return str(_json(value, kind, schema))
     return "(" + ", ".join(f"{name}: {text}" for name, text in parts) + ")"
 
 

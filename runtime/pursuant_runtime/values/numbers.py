@@ -4,8 +4,6 @@ import operator
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from decimal import (
-    MAX_EMAX,
-    MIN_EMIN,
     Context,
     Decimal,
     DivisionByZero,
@@ -15,19 +13,27 @@ from decimal import (
     localcontext,
 )
 from fractions import Fraction
+from itertools import islice
 from math import ceil, floor
 from typing import Any
+
+from pursuant_runtime.budget import spend
+from pursuant_runtime.values.sizes import parts_of
+from pursuant_runtime.values.unknown import Unknown
 
 #: A result that needs more digits than this is refused, never rounded.
 MAX_RESULT_DIGITS = 2000
 
 EXACT = Context(
     prec=MAX_RESULT_DIGITS,
-    Emax=MAX_EMAX,
-    Emin=MIN_EMIN,
+    Emax=MAX_RESULT_DIGITS - 1,
+    Emin=-MAX_RESULT_DIGITS,
     traps=[Inexact, InvalidOperation, DivisionByZero, Overflow],
 )
-LARGEST_BITS = MAX_RESULT_DIGITS * 3
+_LARGEST_BITS = MAX_RESULT_DIGITS * 3  # of either part of a fraction
+_TOO_LARGE = 10**MAX_RESULT_DIGITS
+_SHORT_BITS = 256
+_PARTS_CHECKED = 32
 
 Number = int | Decimal | Fraction
 
@@ -35,6 +41,24 @@ Number = int | Decimal | Fraction
 def exactly() -> AbstractContextManager[Context]:
     """Python's default context would round each result to 28 digits."""
     return localcontext(EXACT)
+
+
+def within_digits(value: Any) -> Any:
+    """The value, unless it is a whole number with too many digits, which Python would let grow for ever.
+
+    The first parts of a list or record are checked too. One with more cannot be rebuilt often within budget.
+    """
+    if type(value) is int:
+        if abs(value) >= _TOO_LARGE:
+            raise Inexact
+    elif type(value) is Unknown:
+        within_digits(value.low)
+        within_digits(value.high)
+    elif isinstance(value, (list, dict)):
+        for part in islice(parts_of(value), _PARTS_CHECKED):
+            if not isinstance(part, (list, dict)):
+                within_digits(part)
+    return value
 
 
 def _exact(operation: Callable[[Fraction, Fraction], Fraction], reflected: bool = False) -> Any:
@@ -66,8 +90,10 @@ class Ratio(Fraction):
 def simplest(fraction: Fraction) -> Number:
     """The decimal that equals a fraction, if there is one."""
     numerator, denominator = fraction.numerator, fraction.denominator
-    if max(numerator.bit_length(), denominator.bit_length()) > LARGEST_BITS:
-        raise Inexact
+    if (bits := max(numerator.bit_length(), denominator.bit_length())) > _SHORT_BITS:
+        if bits > _LARGEST_BITS:
+            raise Inexact
+        spend(bits * bits // 16_384 + bits // 16)  # the time below grows with the square of the length
     if pow(10, denominator.bit_length(), denominator):
         return Ratio(fraction)
     return EXACT.divide(Decimal(numerator), Decimal(denominator))

@@ -9,11 +9,13 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Any
 
+from pursuant_runtime.budget import spend
 from pursuant_runtime.values.schema import Field
 
-_NOTHING: frozenset[str] = frozenset()
 #: The usual types that cannot hold an unknown.
 _SINGLE = frozenset({bool, int, str, Decimal, type(None)})
+#: A search for unknowns pays for so many values at a time, so a small one is free.
+_SEARCHED_AT_ONCE = 64
 
 
 class Undecided(TypeError):
@@ -136,28 +138,36 @@ def bounds(value: Any) -> tuple[Any, Any]:
 
 def blend(*values: Any, low: Any = None, high: Any = None) -> Unknown:
     """An unknown that rests on all that these values lack."""
-    first: Unknown | None = None
-    missing = opinions = _NOTHING
+    causes = []
     for value in values:
         if type(value) is Unknown:
-            if first is None and not missing and not opinions:
-                first, missing, opinions = value, value.missing, value.opinions
-            else:
-                missing, opinions = missing | value.missing, opinions | value.opinions
+            causes.append(value)
         elif type(value) not in _SINGLE:
-            for unknown in unknowns_in(value):
-                missing, opinions = missing | unknown.missing, opinions | unknown.opinions
+            causes += unknowns_in(value)
+    if not causes:
+        return Unknown(low=low, high=high)
+    first = causes[0]
+    missing, opinions = first.missing, first.opinions
+    if len(causes) > 1:
+        missing = _union([each.missing for each in causes])
+        opinions = _union([each.opinions for each in causes])
     # An unknown never changes, so one that says no more and no less will do.
-    if (
-        first is not None
-        and missing is first.missing
-        and opinions is first.opinions
-        and low is first.low
-        and high is first.high
-        and not first.absent
-    ):
+    same_causes = missing is first.missing and opinions is first.opinions
+    if same_causes and low is first.low and high is first.high and not first.absent:
         return first
     return Unknown(missing, opinions, low, high)
+
+
+def _union(sets: list[frozenset[str]]) -> frozenset[str]:
+    """Many unknowns may share one long set of names, which is copied only if it has to grow."""
+    largest = max(sets, key=len)
+    others = {id(each): each for each in sets if each and each is not largest}.values()
+    if not others:
+        return largest
+    grows = not all(map(largest.issuperset, others))
+    if steps := (sum(map(len, others)) + grows * len(largest)) // 32:
+        spend(steps * 4)
+    return largest.union(*others) if grows else largest
 
 
 def between(low: Any, high: Any, *causes: Any) -> Any:
@@ -169,13 +179,20 @@ def unknowns_in(value: Any) -> Iterator[Unknown]:
     """The unknowns in a value, at any depth. A field of a record that is just not given is none."""
     if type(value) is Unknown:
         yield value
-    elif isinstance(value, list):
-        for item in value:
-            yield from unknowns_in(item)
-    elif isinstance(value, dict):
-        for item in value.values():
-            if not (type(item) is Unknown and item.absent):
-                yield from unknowns_in(item)
+    waiting: list[Any] = [value] if isinstance(value, (list, dict)) else []
+    searched = 0
+    while waiting:
+        holder = waiting.pop()
+        is_list = isinstance(holder, list)
+        if (searched := searched + 1 + len(holder)) >= _SEARCHED_AT_ONCE:
+            spend(searched // 2)
+            searched = 0
+        for item in holder if is_list else holder.values():
+            if type(item) is Unknown:
+                if is_list or not item.absent:
+                    yield item
+            elif isinstance(item, (list, dict)):
+                waiting.append(item)
 
 
 def is_known(value: Any) -> bool:

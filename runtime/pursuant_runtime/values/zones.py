@@ -101,6 +101,17 @@ def steady_offset(day: date, zone: ZoneInfo) -> timedelta | None:
     return offsets.pop() if len(offsets) == 1 else None
 
 
+def clock_change(first: datetime, last: datetime, zone: ZoneInfo) -> datetime | None:
+    """The first instant of a new offset, between two instants that are at most a day or so apart."""
+    offset = first.astimezone(zone).utcoffset()
+    if last.astimezone(zone).utcoffset() == offset:
+        return None
+    while last - first > TICK:
+        middle = first + (last - first) // 2
+        first, last = (middle, last) if middle.astimezone(zone).utcoffset() == offset else (first, middle)
+    return last
+
+
 def some_time_on(day: date, zone: ZoneInfo) -> Unknown:
     """The `at` of an event that gives only its date."""
     return Unknown(["the time of day"], low=start_of(day, zone), high=end_of(day, zone))

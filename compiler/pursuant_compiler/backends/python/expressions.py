@@ -90,6 +90,9 @@ class Translator:
         arguments = [self.code(argument) for argument in expression.arguments]
         if group_of(expression) == "comparison":
             return infix(operation, arguments, COMPARISON)
+        if operation == "*" and all(each.type.kind in ("whole", "number") for each in expression.arguments):
+            # Python's whole numbers have no limit on their digits, as decimals do.
+            return call(self.constants.runtime("multiply"), *arguments)
         if operation in _OPERATORS:
             return infix(operation, arguments, _OPERATORS[operation])
         if operation == "minus":

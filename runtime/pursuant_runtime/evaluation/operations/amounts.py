@@ -4,11 +4,15 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
+from pursuant_runtime.budget import OverBudget, spend
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.evaluation.operations.choices import FAILURES, strict
 from pursuant_runtime.values.formatting import digits
-from pursuant_runtime.values.numbers import quotient, to_step
+from pursuant_runtime.values.numbers import quotient, to_step, within_digits
 from pursuant_runtime.values.unknown import Unknown, between, blend, bounds
+
+#: The steps that a sum in fractions takes, which is far slower than one in decimals.
+FRACTION_STEPS = 8
 
 
 def rising(function: Callable[[Any], Any], value: Any) -> Any:
@@ -16,9 +20,12 @@ def rising(function: Callable[[Any], Any], value: Any) -> Any:
     if type(value) is not Unknown:
         return function(value)
     ends, failures = [], []
-    for bound in bounds(value):
+    for side, bound in enumerate(bounds(value)):
         try:
-            ends.append(None if bound is None else function(bound))
+            # The result may itself be unknown, as hours after a date are.
+            ends.append(None if bound is None else bounds(function(bound))[side])
+        except OverBudget:
+            raise
         except FAILURES as failure:
             # The value may well be in range though a bound is not.
             ends.append(None)
@@ -28,12 +35,17 @@ def rising(function: Callable[[Any], Any], value: Any) -> Any:
     return between(ends[0], ends[1], value)
 
 
+def multiply(left: Any, right: Any) -> Any:
+    return within_digits(left * right)
+
+
 def divide(dividend: Any, divisor: Any) -> Any:
     """A share of nothing has no answer, so it is unknown, and not an error that stops every other check."""
     if type(divisor) is Unknown:
         return blend(dividend, divisor)
     if divisor == 0:
         return blend(dividend, Unknown(["a divisor other than zero"]))
+    spend(FRACTION_STEPS)
     return dividend * quotient(1, divisor) if type(dividend) is Unknown else quotient(dividend, divisor)
 
 
@@ -54,7 +66,9 @@ def lower(*values: Any) -> Any:
 
 
 def absolute(value: Any) -> Any:
-    return blend(value, low=0) if type(value) is Unknown else abs(value)
+    if type(value) is not Unknown:
+        return abs(value)
+    return higher(value, -value, 0)
 
 
 def rounded(value: Any, step: Any, rounding: str) -> Any:
@@ -62,11 +76,13 @@ def rounded(value: Any, step: Any, rounding: str) -> Any:
         return blend(value, step)
     if step <= 0:
         raise InputError(f"cannot round to a step of {digits(step)}", "A step is more than zero.")
+    spend(FRACTION_STEPS)
     return rising(lambda known: to_step(known, step, rounding), value)
 
 
 @strict
 def is_multiple(value: Any, step: Any) -> bool:
+    spend(FRACTION_STEPS)
     return bool(value == 0 if step == 0 else Fraction(value) % Fraction(step) == 0)
 
 

@@ -1,15 +1,16 @@
 """Conditions, alternatives and overrides. An argument that may be costly or fail comes as a function."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, time
 from functools import wraps
 from typing import Any
 
 from msgspec import Struct
 
+from pursuant_runtime.budget import OverBudget, spend
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.evaluation.world import World
-from pursuant_runtime.values.numbers import Number
+from pursuant_runtime.values.numbers import Number, Ratio
 from pursuant_runtime.values.periods import Month
 from pursuant_runtime.values.unknown import Unknown, blend, bounds, is_known, negate
 
@@ -17,6 +18,7 @@ from pursuant_runtime.values.unknown import Unknown, blend, bounds, is_known, ne
 FAILURES = (InputError, ArithmeticError, ValueError)
 #: All that a provision's logic may raise in a shortcut. The general way meets it again, and explains it.
 TROUBLE = (*FAILURES, TypeError, RecursionError)
+_SLOW_TO_COMPARE = frozenset({Unknown, list, dict, Ratio})
 
 
 def strict(operation: Callable[..., Any]) -> Callable[..., Any]:
@@ -64,32 +66,40 @@ def failing_which(value: Any, fallback: Any) -> Any:
 
 
 def all_hold(*conditions: Any) -> Any:
-    result: Any = True
-    for condition in conditions:
-        result &= force(condition)
-        if result is False:
-            break
-    return result
+    return _unless_any_is(False, conditions)
 
 
 def any_holds(*conditions: Any) -> Any:
-    result: Any = False
+    return _unless_any_is(True, conditions)
+
+
+def _unless_any_is(decisive: bool, conditions: Iterable[Any]) -> Any:
+    """`decisive` as soon as a condition is; otherwise its opposite, or unknown if any condition is."""
+    doubts = []
     for condition in conditions:
-        result |= force(condition)
-        if result is True:
-            break
-    return result
+        holds = condition() if callable(condition) else condition
+        if holds is decisive:
+            return decisive
+        if type(holds) is Unknown:
+            doubts.append(holds)
+    return blend(*doubts) if doubts else not decisive
 
 
 def same(left: Any, right: Any) -> Any:
     """Equality that looks inside lists and records."""
     if isinstance(left, list) and isinstance(right, list):
-        return len(left) == len(right) and all_hold(*map(same, left, right))
+        return len(left) == len(right) and _all_same(left, right)
     if isinstance(left, dict) and isinstance(right, dict):
-        return left.keys() == right.keys() and all_hold(*(same(left[name], right[name]) for name in left))
+        spend(len(left))
+        return left.keys() == right.keys() and _all_same(list(left.values()), map(right.get, left))
     if type(left) is Unknown and type(right) is Unknown and (left.absent or right.absent):
         return True if left.absent and right.absent else blend(right if left.absent else left)
     return left == right
+
+
+def _all_same(lefts: list[Any], rights: Iterable[Any]) -> Any:
+    spend(2 + len(lefts))
+    return _unless_any_is(False, map(same, lefts, rights))
 
 
 def is_in(value: Any, items: Any) -> Any:
@@ -97,9 +107,12 @@ def is_in(value: Any, items: Any) -> Any:
         return False
     if type(items) is Unknown:
         return blend(value, items)
-    if type(value) is str and Unknown not in map(type, items):
+    if type(value) not in _SLOW_TO_COMPARE and _SLOW_TO_COMPARE.isdisjoint(map(type, items)):
+        if len(items) >= 8:
+            spend(len(items) // 8)
         return value in items
-    return any_holds(*(same(value, item) for item in items))
+    spend(2 * len(items))
+    return _unless_any_is(True, (same(value, item) for item in items))
 
 
 def one_of_these(candidates: Sequence[Any], *causes: Any) -> Any:
@@ -110,7 +123,10 @@ def one_of_these(candidates: Sequence[Any], *causes: Any) -> Any:
     ordered = Number | date | time | Month
 
     def extreme(pick: Callable[..., Any], ends: Sequence[Any]) -> Any:
-        return pick(ends) if all(isinstance(end, ordered) and type(end) is not bool for end in ends) else None
+        if not all(isinstance(end, ordered) and type(end) is not bool for end in ends):
+            return None
+        # A deadline may be a date in one branch, and an instant or a month in another.
+        return None if len({type(end) for end in ends if not isinstance(end, Number)}) > 1 else pick(ends)
 
     lacking = [each for each in candidates if not (type(each) is Unknown and each.absent)]
     if len(lacking) < len(candidates):
@@ -122,6 +138,8 @@ def _speculate(value: Any) -> Any:
     """A branch that may never be taken is not allowed to stop the run."""
     try:
         return force(value)
+    except OverBudget:
+        raise
     except FAILURES:
         return Unknown()
 

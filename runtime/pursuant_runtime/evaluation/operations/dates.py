@@ -1,24 +1,38 @@
 """Dates, times and periods, in the rulebook's zone and on its calendars."""
 
+from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
-from functools import lru_cache
+from functools import lru_cache, wraps
 from typing import Any
 
+from pursuant_runtime.budget import spend
 from pursuant_runtime.errors import InputError
-from pursuant_runtime.evaluation.operations.amounts import rising, whole
-from pursuant_runtime.evaluation.operations.choices import strict
+from pursuant_runtime.evaluation.operations.amounts import FRACTION_STEPS, multiply, rising, whole
+from pursuant_runtime.evaluation.operations.choices import one_of_these, strict
 from pursuant_runtime.evaluation.operations.lists import within_limit
 from pursuant_runtime.evaluation.world import World
 from pursuant_runtime.values.calendars import days_from
-from pursuant_runtime.values.numbers import quotient
-from pursuant_runtime.values.periods import WEEKDAYS, Month, Period, add_months
-from pursuant_runtime.values.unknown import Unknown, blend
-from pursuant_runtime.values.zones import instant_of, some_time_on
+from pursuant_runtime.values.numbers import quotient, within_digits
+from pursuant_runtime.values.periods import DAY, WEEKDAYS, Month, Period, add_months
+from pursuant_runtime.values.unknown import Unknown, between, blend, bounds
+from pursuant_runtime.values.zones import (
+    TICK,
+    clock_change,
+    end_of,
+    instant_of,
+    some_time_on,
+    start_of,
+    steady_offset,
+)
+
+#: The steps that it takes to look a day up in a calendar. A few days are not worth counting.
+_DAY_STEPS, _FEW_DAYS = 4, 10
+_CHANGE_STEPS = 10  # to look for a change of the clocks
 
 
 @strict
 def period(count: Any, unit: str, size: int = 1) -> Period:
-    return Period(whole(count * size, f"a number of {unit.removesuffix('s')}s"), unit)
+    return Period(whole(multiply(count, size), f"a number of {unit.removesuffix('s')}s"), unit)
 
 
 @strict
@@ -28,23 +42,71 @@ def scaled(length: Period, factor: Any) -> Any:
 
 @strict
 def lengthened(first: Period, second: Period) -> Period:
-    return Period(first.count + second.count, first.unit)
+    return Period(within_digits(first.count + second.count), first.unit)
+
+
+def _is_bounded(value: Unknown) -> bool:
+    return value.low is not None and value.high is not None
+
+
+def _whole_day(world: World, instant: Unknown) -> date | None:
+    """The day, if this is the `at` of an event that gives only its date."""
+    if not _is_bounded(instant):
+        return None
+    day = world.day_of(instant.low)
+    return (
+        day if (instant.low, instant.high) == (start_of(day, world.zone), end_of(day, world.zone)) else None
+    )
 
 
 def date_of(world: World, moment: Any) -> Any:
     if type(moment) is datetime:
         return world.day_of(moment)
-    return rising(lambda known: date_of(world, known), moment) if type(moment) is Unknown else moment
+    if type(moment) is not Unknown:
+        return moment
+    low, high = moment.low, moment.high
+    if type(low) is not datetime and type(high) is not datetime:
+        return blend(moment, low=low, high=high)
+    if day := _whole_day(world, moment):
+        return day
+    # In some zones the clocks have gone back across midnight, and the date with them.
+    if low and (change := _change_near(world, low, DAY)) and (high is None or change <= high):
+        low = min(low, change, key=world.day_of)
+    if high and (change := _change_near(world, high, -DAY)) and (moment.low is None or moment.low < change):
+        high = max(high, change - TICK, key=world.day_of)
+    return between(low and world.day_of(low), high and world.day_of(high), moment)
 
 
-@strict
-def time_of(world: World, instant: datetime) -> time:
-    return instant.astimezone(world.zone).time()
+def _change_near(world: World, instant: datetime, reach: timedelta) -> datetime | None:
+    spend(_CHANGE_STEPS)
+    try:
+        first, last = sorted((instant, instant + reach))
+        return clock_change(first, last, world.zone)
+    except OverflowError:
+        return None
 
 
-@strict
-def time_on(world: World, clock: time, day: date) -> datetime:
-    return instant_of(day, clock, world.zone)
+def time_of(world: World, instant: Any) -> Any:
+    if type(instant) is not Unknown:
+        clock = instant.astimezone(world.zone).time()
+        return clock.replace(fold=0) if clock.fold else clock  # a time that the clocks repeat means the first
+    if not _is_bounded(instant):
+        return blend(instant)
+    if _whole_day(world, instant) or type(date_of(world, instant)) is Unknown:
+        return blend(instant, low=time.min, high=time.max)
+    change = clock_change(instant.low, instant.high, world.zone)
+    turns = [change - TICK, change] if change else []
+    times = [time_of(world, each) for each in (instant.low, *turns, instant.high)]
+    return between(min(times), max(times), instant)
+
+
+def time_on(world: World, clock: Any, day: Any) -> Any:
+    if type(clock) is not Unknown:
+        return rising(lambda known: instant_of(known, clock, world.zone), day)
+    # A time that the clocks skip is a later instant than some times after it.
+    if type(day) is Unknown or steady_offset(day, world.zone) is None:
+        return blend(clock, day)
+    return rising(lambda known: instant_of(day, known, world.zone), clock)
 
 
 def month_of(day: Any) -> Any:
@@ -55,9 +117,10 @@ def year_of(day: Any) -> Any:
     return rising(lambda known: known.year, day)
 
 
-@strict
-def month_number_of(day: date | Month) -> int:
-    return day.month
+def month_number_of(day: Any) -> Any:
+    if type(year_of(day)) is not Unknown:
+        return rising(lambda known: known.month, day)
+    return blend(day, low=1, high=12) if _is_bounded(day) else blend(day)
 
 
 @strict
@@ -73,7 +136,9 @@ def after(world: World, length: Any, start: Any) -> Any:
         if length.unit == "seconds":
             return start + _seconds(length.count)
         if length.unit in world.calendars:
-            return world.open_day_after(length.unit, world.day_of(start), length.count)
+            return _open_days_after(world, length, world.day_of(start))
+    if type(start) is Unknown and length.unit != "seconds":
+        start = date_of(world, start)
     if type(start) is Unknown:
         return rising(lambda known: after(world, length, known), start)
     if isinstance(start, Month):
@@ -85,6 +150,14 @@ def after(world: World, length: Any, start: Any) -> Any:
         return day + timedelta(days=length.count)
     if length.unit == "months":
         return add_months(day, length.count)
+    return _open_days_after(world, length, day)
+
+
+def _open_days_after(world: World, length: Period, day: date) -> date:
+    if abs(length.count) > _FEW_DAYS:
+        # A count that runs off the calendar is to fail for that reason.
+        calendar = world.calendars[length.unit]
+        spend(min(abs(length.count), (calendar.last - calendar.first).days) * _DAY_STEPS)
     return world.open_day_after(length.unit, day, length.count)
 
 
@@ -123,10 +196,9 @@ def last_day_of(month: Any) -> Any:
     return rising(lambda known: known.last_day, month)
 
 
-@strict
-def nth_day_of(number: int, month: Month) -> date:
+def nth_day_of(number: int, month: Any) -> Any:
     """Like all month arithmetic, it stops at the month's end."""
-    return month.first_day.replace(day=min(number, month.last_day.day))
+    return rising(lambda known: known.first_day.replace(day=min(number, known.last_day.day)), month)
 
 
 @strict
@@ -135,15 +207,21 @@ def nth_open_day_of(world: World, term: str, number: int, month: Month) -> Any:
     return days[number - 1] if number <= len(days) else Unknown([f"{number} {term}s in {month}"])
 
 
-@strict
-def is_open(world: World, term: str, day: date) -> bool:
-    world.note_days(world.calendars[term], day, day)
-    return world.calendars[term].is_open(day)
+def is_open(world: World, term: str, day: Any) -> Any:
+    calendar = world.calendars[term]
+    if type(day) is not Unknown:
+        world.note_days(calendar, day, day)
+        return calendar.is_open(day)
+    is_covered = _is_bounded(day) and calendar.first <= day.low and day.high <= calendar.last
+    if not is_covered or (day.high - day.low).days > _FEW_DAYS:
+        return blend(day)
+    return one_of_these([is_open(world, term, each) for each in days_from(day.low, day.high)], day)
 
 
 def open_day_from(world: World, term: str, day: Any, forward: bool) -> Any:
     def roll(known: date) -> date:
         rolled = world.calendars[term].roll(known, forward)
+        spend(abs((rolled - known).days) * _DAY_STEPS)
         world.note_days(world.calendars[term], known, rolled)
         return rolled
 
@@ -152,23 +230,44 @@ def open_day_from(world: World, term: str, day: Any, forward: bool) -> Any:
 
 @strict
 def each_day_from(first: date, last: date) -> list[date]:
-    within_limit((last - first).days + 1)
+    spend(within_limit(max((last - first).days + 1, 0)))
     return list(days_from(first, last))
 
 
 @strict
 def open_days_from(world: World, term: str, first: date, last: date) -> list[date]:
+    calendar = world.calendars[term]
     if first <= last:
-        world.note_days(world.calendars[term], first, last)
-    return list(filter(world.calendars[term].is_open, days_from(first, last)))
+        spend(min(last - first, calendar.last - calendar.first).days * _DAY_STEPS)
+        world.note_days(calendar, first, last)
+    days = list(filter(calendar.is_open, days_from(first, last)))
+    within_limit(len(days))
+    return days
 
 
-@strict
+def _interval(measure: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    """Carry bounds through a measure that never falls as its end gets later or its start earlier."""
+
+    @wraps(measure)
+    def bounded(first: Any, last: Any) -> Any:
+        if type(first) is not Unknown and type(last) is not Unknown:
+            return measure(first, last)
+        (first_low, first_high), (last_low, last_high) = bounds(first), bounds(last)
+        low, high = (
+            None if start is None or end is None else measure(start, end)
+            for start, end in ((first_high, last_low), (first_low, last_high))
+        )
+        return between(low, high, first, last)
+
+    return bounded
+
+
+@_interval
 def days_between(first: date, last: date) -> int:
     return (last - first).days
 
 
-@strict
+@_interval
 def months_between(first: Any, last: Any) -> int:
     """Between dates, only complete months count."""
     if last < first:
@@ -177,8 +276,9 @@ def months_between(first: Any, last: Any) -> int:
     return months - (isinstance(first, date) and add_months(first, months) > last)
 
 
-@strict
+@_interval
 def minutes_between(first: Any, last: Any) -> Any:
     if isinstance(first, time):
         first, last = (datetime.combine(date.min, each) for each in (first, last))
+    spend(FRACTION_STEPS)
     return quotient((last - first) // timedelta(microseconds=1), 60_000_000)

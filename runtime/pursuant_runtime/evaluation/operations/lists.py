@@ -1,18 +1,29 @@
 """Lists and per-party amounts."""
 
-from collections.abc import Callable
-from decimal import Decimal, Inexact
+from collections.abc import Callable, Hashable
+from decimal import Decimal
 from typing import Any
 
+from pursuant_runtime.budget import OverBudget, spend
 from pursuant_runtime.errors import InputError
-from pursuant_runtime.evaluation.operations.amounts import divide, higher, lower, whole
-from pursuant_runtime.evaluation.operations.choices import all_hold, any_holds, not_given, same, strict
+from pursuant_runtime.evaluation.metering import cost_of
+from pursuant_runtime.evaluation.operations.amounts import (
+    FRACTION_STEPS,
+    divide,
+    higher,
+    lower,
+    multiply,
+    whole,
+)
+from pursuant_runtime.evaluation.operations.choices import all_hold, any_holds, not_given, strict
 from pursuant_runtime.values.formatting import digits
-from pursuant_runtime.values.numbers import LARGEST_BITS
-from pursuant_runtime.values.unknown import Unknown, blend, is_known
+from pursuant_runtime.values.numbers import Ratio, within_digits
+from pursuant_runtime.values.unknown import Unknown, blend, bounds, is_known
 
 #: The longest list that a rule may generate, and the most times that it may repeat a step.
 MAX_GENERATED = 100_000
+#: What the budget is charged: a step copies so many items, and an entry of per-party amounts takes so many.
+_COPIED_IN_A_STEP, _ENTRY_STEPS = 4, 4
 
 Each = Callable[[Any], Any]
 
@@ -24,33 +35,44 @@ def within_limit(count: int) -> int:
     return count
 
 
+def _each(items: list[Any], value: Each) -> list[Any]:
+    spend(len(items) * cost_of(value))
+    try:
+        return list(map(value, items))
+    except MemoryError:
+        # The budget allows for figures of ordinary length.
+        raise OverBudget("its lists do not fit in memory", "Shorten them, or round their figures.") from None
+
+
 @strict
 def numbers_from(first: Any, last: Any) -> list[int]:
     first, last = whole(first, "the first number"), whole(last, "the last number")
-    within_limit(last - first + 1)
+    spend(within_limit(max(last - first + 1, 0)))
     return list(range(first, last + 1))
 
 
 @strict
 def joined(first: list[Any], second: list[Any]) -> list[Any]:
-    within_limit(len(first) + len(second))
+    spend(within_limit(len(first) + len(second)) // _COPIED_IN_A_STEP)
     return first + second
 
 
 @strict
 def amounts_of(amounts: dict[str, Any]) -> list[Any]:
+    spend(len(amounts))
     return [amounts[name] for name in sorted(amounts)]
 
 
 @strict
 def entries_of(amounts: dict[str, Any]) -> list[dict[str, Any]]:
+    spend(len(amounts) * _ENTRY_STEPS)
     return [{"name": name, "amount": amounts[name]} for name in sorted(amounts)]
 
 
 @strict
 def where(items: list[Any], condition: Each) -> Any:
-    tests = [condition(item) for item in items]
-    if any(type(test) is Unknown for test in tests):
+    tests = _each(items, condition)
+    if Unknown in map(type, tests):
         return blend(tests)
     return [item for item, test in zip(items, tests, strict=True) if test]
 
@@ -58,50 +80,67 @@ def where(items: list[Any], condition: Each) -> Any:
 @strict
 def sorted_by(items: list[Any], key: Each, descending: bool) -> Any:
     """Ties keep their order."""
-    keys = [key(item) for item in items]
+    keys = _each(items, key)
     if not is_known(keys):
         return blend(keys)
+    _spend_on_figures(keys, len(keys).bit_length() // 4)
     return [items[index] for index in sorted(range(len(items)), key=keys.__getitem__, reverse=descending)]
 
 
 @strict
 def for_each(items: list[Any], value: Each) -> list[Any]:
-    return [value(item) for item in items]
+    return _each(items, value)
 
 
 @strict
 def per_party(items: list[Any], name_of: Each, value: Each) -> Any:
-    names = [name_of(item) for item in items]
+    names = _each(items, name_of)
     if not is_known(names):
         return blend(names)
-    amounts = {}
-    for name, item in zip(names, items, strict=True):
-        if name in amounts:
+    seen = set()
+    for name in names:
+        if name in seen:
             raise InputError(f"{name!r} is listed twice", "Give each party once.")
-        amounts[name] = value(item)
-    return amounts
+        seen.add(name)
+    return dict(zip(names, _each(items, value), strict=True))
 
 
 def fold(start: Any, items: Any, step: Callable[[Any, Any], Any]) -> Any:
     if type(items) is Unknown:
         return blend(items, start)
+    spend(len(items) * cost_of(step))
     for item in items:
-        start = step(start, item)
-        # Decimals and fractions have a limit of their own.
-        if type(start) is int and start.bit_length() > LARGEST_BITS:
-            raise Inexact
+        start = within_digits(step(start, item))
     return start
 
 
 def repeat(start: Any, times: Any, step: Each) -> Any:
     if type(times) is not Unknown and whole(times, "the number of times") < 0:
         raise InputError(f"a step cannot be repeated {digits(times)} times", "Check the figures.")
-    return fold(start, numbers_from(1, times), lambda value, _: step(value))
+    if type(times) is Unknown:
+        return blend(times, start)
+    spend(within_limit(int(times)) * cost_of(step))
+    for _ in range(int(times)):
+        start = within_digits(step(start))
+    return start
+
+
+def _spend_on_figures(items: list[Any], passes: int = 1) -> set[type]:
+    """Pay for going through a list of figures, and give the types that it holds."""
+    kinds = set(map(type, items))
+    slow = Ratio in kinds or Unknown in kinds
+    spend(passes * (len(items) * FRACTION_STEPS if slow else len(items) // 2))
+    return kinds
 
 
 @strict
 def sum_of(items: list[Any]) -> Any:
-    return sum(items)
+    if Unknown not in _spend_on_figures(items):
+        return sum(items)
+    # Adding one by one would copy the names of what is missing at every item.
+    ends = zip(*map(bounds, items), strict=True)
+    low, high = (None if any(each is None for each in end) else sum(end) for end in ends)
+    return blend(*items, low=low, high=high)
 
 
 def number_of(items: Any) -> Any:
@@ -110,7 +149,7 @@ def number_of(items: Any) -> Any:
 
 @strict
 def average_of(items: list[Any]) -> Any:
-    return divide(sum(items), len(items)) if items else _no_item()
+    return divide(sum_of(items), len(items)) if items else _no_item()
 
 
 def _no_item() -> Unknown:
@@ -119,11 +158,13 @@ def _no_item() -> Unknown:
 
 @strict
 def highest_of(items: list[Any]) -> Any:
+    _spend_on_figures(items)
     return higher(*items) if items else _no_item()
 
 
 @strict
 def lowest_of(items: list[Any]) -> Any:
+    _spend_on_figures(items)
     return lower(*items) if items else _no_item()
 
 
@@ -145,21 +186,25 @@ def last_of(items: list[Any]) -> Any:
 
 @strict
 def all_but_first(items: list[Any]) -> list[Any]:
+    spend(len(items) // _COPIED_IN_A_STEP)
     return items[1:]
 
 
 @strict
 def all_but_last(items: list[Any]) -> list[Any]:
+    spend(len(items) // _COPIED_IN_A_STEP)
     return items[:-1]
 
 
 @strict
 def any_of(items: list[Any]) -> Any:
+    spend(len(items) // 2)
     return any_holds(*items)
 
 
 @strict
 def all_of(items: list[Any]) -> Any:
+    spend(len(items) // 2)
     return all_hold(*items)
 
 
@@ -167,9 +212,22 @@ def all_of(items: list[Any]) -> Any:
 def distinct(items: list[Any]) -> Any:
     if not is_known(items):
         return blend(items)
-    if items and isinstance(items[0], list | dict):
-        return [item for at, item in enumerate(items) if not any(same(item, seen) for seen in items[:at])]
-    return list(dict.fromkeys(items))
+    _spend_on_figures(items, passes=2)
+    firsts: dict[Hashable, Any] = {}
+    for item in items:
+        firsts.setdefault(_hashable(item), item)
+    return list(firsts.values())
+
+
+def _hashable(value: Any) -> Any:
+    """A key that is equal for two known values just when they are the `same`."""
+    if isinstance(value, list):
+        spend(2 + len(value))
+        return tuple(map(_hashable, value))
+    if isinstance(value, dict):
+        spend(2 + 2 * len(value))
+        return frozenset((name, _hashable(each)) for name, each in value.items())
+    return None if type(value) is Unknown else value  # a field that is not given
 
 
 @strict
@@ -180,10 +238,12 @@ def amount_for(amounts: dict[str, Any], name: str) -> Any:
 @strict
 def combined(first: dict[str, Any], second: dict[str, Any], sign: int) -> dict[str, Any]:
     """Add or subtract party by party. A party that one side does not list has nothing there."""
+    spend((len(first) + len(second)) * _ENTRY_STEPS)
     return {name: first.get(name, 0) + sign * second.get(name, 0) for name in sorted(first | second)}
 
 
 def each_scaled(amounts: Any, factor: Decimal | int | Unknown) -> Any:
     if type(amounts) is Unknown:
         return blend(amounts, factor)
-    return {name: amount * factor for name, amount in amounts.items()}
+    spend(len(amounts) * _ENTRY_STEPS)
+    return {name: multiply(amount, factor) for name, amount in amounts.items()}

@@ -7,13 +7,17 @@ from typing import Any
 
 from msgspec import Struct
 
+from pursuant_runtime.budget import spend
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.evaluation.operations.amounts import lower, rounded
 from pursuant_runtime.evaluation.operations.choices import force
-from pursuant_runtime.evaluation.operations.lists import combined
+from pursuant_runtime.evaluation.operations.lists import combined, sum_of
 from pursuant_runtime.evaluation.world import World
 from pursuant_runtime.values.formatting import digits
 from pursuant_runtime.values.unknown import Unknown, blend, is_known
+
+#: The steps that it takes to work out one share in fractions.
+_SHARE_STEPS = 20
 
 
 def _not_negative(amount: Any, what: str) -> Any:
@@ -47,10 +51,15 @@ def apportion(units: int, weights: Mapping[str, Any], caps: Mapping[str, int]) -
     >>> apportion(5, {"a": 0, "b": 7, "c": 3}, {})
     {'a': 0, 'b': 4, 'c': 1}
     """
+    spend((len(weights) + len(caps)) * _SHARE_STEPS)
     shares = dict.fromkeys(sorted(weights), 0)
     free = {name: Fraction(_not_negative(weights[name], f"the weight of {name}")) for name in shares}
     free = {name: weight for name, weight in free.items() if weight}
-    total = sum(free.values())
+    total = Fraction()
+    for weight in free.values():
+        total += weight
+        # Weights with unlike denominators make the total, and so every share, slower to work with.
+        spend((total.denominator.bit_length() // 256) ** 2)
     for name in sorted(free.keys() & caps.keys(), key=lambda name: caps[name] / free[name]):
         if units * free[name] < caps[name] * total:
             break
@@ -70,6 +79,7 @@ def shared(amount: Any, weights: Any, unit: Any, caps: Any = None) -> Any:
     """`amount shared pro rata to weights capped at caps`. A negative amount splits as its opposite does."""
     if type(weights) is Unknown:
         return blend(amount, weights, caps)
+    spend(len(weights))
     if (amount == 0) is True:
         return dict.fromkeys(weights, 0)
     doubt = None
@@ -132,7 +142,7 @@ def waterfall(world: World, loss: Any, unit: Any, *layers: Layer) -> dict[str, A
             shares = _charge(amount, force(layer.sharers), unit)
             charges = combined(charges, shares, 1)
             if (amount == 0) is not True:
-                amount = blend(shares) if type(shares) is Unknown else sum(shares.values())
+                amount = blend(shares) if type(shares) is Unknown else sum_of(list(shares.values()))
         drawn[layer.name] = amount
         remaining = remaining - amount
         if world.steps is not None and is_known([amount, remaining]):
