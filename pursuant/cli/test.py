@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from pursuant.cli.options import dated_rulebook_argument, engine_option, format_option, json_document
+from pursuant.exit_statuses import UNUSABLE
 from pursuant.reports.junit import junit
 from pursuant.reports.output import emit
 from pursuant.reports.phrases import counted
@@ -62,6 +63,8 @@ def command(
     too_weak = (tried - len(report.survivors)) * 100 < (fail_under or 0) * tried
     if too_weak:
         click.echo(f"The examples notice fewer than {fail_under}% of the alterations.", err=True)
+    if any(each.over_budget for each in report.results):
+        raise SystemExit(UNUSABLE)
     raise SystemExit(0 if report.passed and not too_weak else 1)
 
 

@@ -14,6 +14,7 @@ from pursuant_compiler.provisions import History, Version
 from pursuant_compiler.symbols.literals import as_data
 from pursuant_grammar.diagnostics import Fault, Span
 from pursuant_grammar.tree import Node, Statement
+from pursuant_runtime.budget import OverBudget
 from pursuant_runtime.calculate import Evaluation, evaluate
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.evaluation.validator import Validator
@@ -34,6 +35,7 @@ class ExampleResult:
     findings: list[Finding] = field(factory=list)  # those of the provisions that it names
     expected: list[Finding] = field(factory=list)  # those that a line of it expects
     evaluations: list[Evaluation] = field(factory=list)
+    over_budget: bool = False  # it was refused, and so shows nothing about the rule
 
     @property
     def passed(self) -> bool:
@@ -78,6 +80,7 @@ class Runner:
             events = _rows(statement, "example_event")
             span = events[error.line - 1].span if error.line and error.line <= len(events) else example.span
             error.line = None
+            result.over_budget = isinstance(error, OverBudget)
             result.problems.append((span, str(error)))
         result.problems = list(dict.fromkeys(result.problems))
         return result
