@@ -1,15 +1,17 @@
 """Judge events as they happen."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
+
+import msgspec
 
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.evaluation.validator import Validator
 from pursuant_runtime.ingest.decoding import Decoder, ReadOptions
-from pursuant_runtime.ingest.log import Repeats
-from pursuant_runtime.monitor import monitor
 from pursuant_runtime.monitor.check import Moment, as_of_instant
-from pursuant_runtime.monitor.driver import recurring_events
+from pursuant_runtime.monitor.driver import Driver, Settings
+from pursuant_runtime.monitor.notes import Result
 from pursuant_runtime.results.findings import Finding, finding_order
 from pursuant_runtime.results.report import Tally
 from pursuant_runtime.values.numbers import exactly
@@ -32,60 +34,57 @@ class Monitor:
         options: ReadOptions,
     ) -> None:
         self.tally = Tally()
-        self._arisen: list[Finding] = []
         self._decoder = Decoder(validator.schema, options, self.tally)
-        self._repeats = Repeats()
-        self._recurring = recurring_events(validator)
-        self._monitor = monitor.Monitor(
-            validator, self._arisen.append, include_complied=include_complied, explain=explain, covers=covers
-        )
+        self._results: list[Result] = []
+        #: Findings that were given while their day was still open, so that they are not given twice.
+        self._given_early: Counter[bytes] = Counter()
+        settings = Settings(None, include_complied, explain, frozenset(covers))
+        self._driver = Driver(validator, settings, self.tally, sink=self._results.extend)
+        self._monitor = self._driver.monitor
 
     def feed(self, record: Mapping[str, Any]) -> list[Finding]:
-        """Judge an event, and give all that has arisen since the last call. A refused one changes nothing."""
-        engine = self._monitor
+        """Judge an event, and give all that has arisen since the last call. A refused one changes nothing.
+
+        Once an event has given only a date, what the rest of that day may bear on waits for the day's end.
+        """
         self.tally.read += 1
-        event = self._decoder.event(record, None, self.tally.read)
+        event, now = self._decoder.event(record, None, self.tally.read), self._monitor.now
         if event is None:
             return []
-        if engine.used and event.at < engine.now:
-            cause = f"{event.at.isoformat()} is before the monitor's time, {engine.now.isoformat()}"
+        if now is not None and event.at < now:
+            cause = f"{event.at.isoformat()} is before the monitor's time, {now.isoformat()}"
             raise InputError(
                 cause, "Feed events in order, or use `check`, which sorts.", line=event.line, field="at"
             )
-        if self._repeats.is_repeat(event):
-            self.tally.repeated += 1
-            return []
+        judged = self.tally.judged
         with exactly():
-            engine.feed(event)
-        self.tally.judged += 1
-        if event.type in self._recurring and event.type not in engine.covers:
-            engine.covers.add(event.type)
-            engine.start_cycles()
-        return self._collect()
+            self._driver.take(event)
+        arisen = self._new(self._results, self._given_early)
+        self._results.clear()
+        early = self._monitor.unaffected_by_order(event) if self.tally.judged > judged else []
+        self._given_early.update(map(msgspec.json.encode, early))
+        return sorted([*arisen, *early], key=finding_order)
 
     def advance(self, to: Moment) -> list[Finding]:
         """Let time pass, and give what arises, such as missed deadlines. A date means its end."""
-        engine = self._monitor
-        moment = as_of_instant(to, engine.world.schema)
+        moment = as_of_instant(to, self._decoder.schema)
         assert moment is not None
-        if not engine.used:
-            engine.begin(moment)
         with exactly():
-            engine.advance(max(moment, engine.now))
-            engine.spells.judge_lapsed()
-        return self._collect()
+            return self._new(self._monitor.advance(moment), self._given_early)
 
     def open_duties(self) -> list[Finding]:
-        """How each duty that is still open stands now. Asking changes nothing."""
-        held = self._collect()
-        if self._monitor.used:
-            with exactly():
-                self._monitor.duties.report_open(self._monitor.now)
-        standing = self._collect()
-        self._arisen += held
-        return standing
+        """How each open duty stands now, and whatever waits for the day's end. Asking changes nothing."""
+        with exactly():
+            return self._new(self._monitor.as_it_stands(), self._given_early.copy())
 
-    def _collect(self) -> list[Finding]:
-        findings = sorted(self._arisen, key=finding_order)
-        self._arisen.clear()
-        return findings
+    @staticmethod
+    def _new(results: Iterable[Result], given: Counter[bytes]) -> list[Finding]:
+        findings = []
+        for finding in (each for each in results if type(each) is Finding):
+            if given and given[key := msgspec.json.encode(finding)]:
+                given[key] -= 1
+                if not given[key]:
+                    del given[key]
+            else:
+                findings.append(finding)
+        return sorted(findings, key=finding_order)

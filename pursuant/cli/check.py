@@ -156,6 +156,7 @@ def _asides(report: Report, form: str, on_screen: bool, remarks: list[str]) -> I
     if form == "text" and on_screen:
         return
     yield from (f"refused: {error}" for error in report.tally.refused)
+    yield from (f"warning: {line}" for line in phrases.warning_lines(report))
     yield from (f"note: {note}" for note in (*phrases.reading_notes(report.tally), *remarks))
     if form in ("jsonl", "csv"):
         yield from (f"note: {note}" for note in phrases.version_notes(report))

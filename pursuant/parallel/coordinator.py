@@ -1,9 +1,10 @@
 """Hand out the tasks of a run, and make one report of what comes back."""
 
 from bisect import bisect_left
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, suppress
+from datetime import datetime, timedelta
 from itertools import pairwise
 from math import ceil
 from operator import attrgetter
@@ -13,12 +14,12 @@ from msgspec.structs import replace
 from pursuant.parallel import byte_ranges, sorted_runs
 from pursuant.parallel.job import Indivisible, Job, scratch_folder
 from pursuant.parallel.partition_file import parts_for
-from pursuant.parallel.parts import Replayed, Whole, judge_part
+from pursuant.parallel.parts import Whole, judge_part
 from pursuant.parallel.plans import plan
 from pursuant.parallel.pools import Pool, pool_of
 from pursuant.parallel.slices import Sliced, judge_slice, judged_in_slices
 from pursuant.parallel.tallies import Account, combined, described, portable
-from pursuant.parallel.verdicts import Refusal
+from pursuant.parallel.verdicts import Refusal, Verdicts
 from pursuant.rulebook import Engine, Rulebook
 from pursuant.scaling import logger
 from pursuant_runtime.errors import InputError
@@ -26,12 +27,17 @@ from pursuant_runtime.evaluation.validator import Validator
 from pursuant_runtime.ingest.batches import NotPlain
 from pursuant_runtime.ingest.log import Log, OutOfOrder, time_order
 from pursuant_runtime.ingest.readers.source import InputFile
-from pursuant_runtime.monitor.check import Counts, Settings, check_log, report_of
+from pursuant_runtime.monitor.check import check_log, last_time, report_of
+from pursuant_runtime.monitor.collector import Totals
+from pursuant_runtime.monitor.driver import Settings, party_fields
 from pursuant_runtime.program.plan import Node
 from pursuant_runtime.results.report import Report, Tally
 from pursuant_runtime.results.store import Findings
 from pursuant_runtime.values.events import Event
+from pursuant_runtime.values.zones import zone_named
 
+#: No day is longer.
+_LONGEST_DAY = timedelta(hours=26)
 BYTES_PER_SLICE = 32 << 20
 #: Where an event is judged: in its slice, in one part of the keys, or with None by the unsplit rules.
 Site = str | int | None
@@ -87,14 +93,12 @@ class _Run:
             raise Indivisible("two events of different types have one id and time")
         covers = job.settings.covers.union(*(each.types for each in slices))
         sites: dict[int | None, frozenset[Node]] = {}
-        parts: list[Replayed] = []
-        if starts := [each.began for each in slices if each.began]:
-            ends = [each.reached for each in slices if each.reached]
-            if not ends:
-                raise Indivisible("no event could be judged")
-            whole = Whole(
-                [each.filed for each in slices], min(starts), job.settings.as_of or max(ends), covers
-            )
+        parts: list[Verdicts] = []
+        began = min((each.began for each in slices if each.began), default=None)
+        reached = max((each.reached for each in slices if each.reached), default=None)
+        as_of = last_time(job.settings, reached, tally)
+        if began and as_of:
+            whole = Whole([each.file for each in slices], began, as_of, covers)
             # The unsplit part may be the longest, so it starts first.
             sites[None] = job.plan.at_work(job.plan.unsplit, covers)
             if keyed := job.plan.at_work(job.plan.keyed, covers):
@@ -103,19 +107,18 @@ class _Run:
         refusals: list[tuple[Site, Refusal]] = [
             (_SLICE, one) for each in slices for one in each.verdicts.refusals
         ]
-        refusals += [
-            (part, one) for part, each in zip(sites, parts, strict=True) for one in each.verdicts.refusals
-        ]
-        self._refuse(refusals, sites, tally)
-
-        counts, findings = Counts(Counter(), Counter()), Findings()
-        for verdicts in [*(each.verdicts for each in slices), *(each.verdicts for each in parts)]:
-            counts.judged.update(verdicts.counts.judged)
-            counts.selected.update(verdicts.counts.selected)
+        if refusals and not began:
+            raise Indivisible("no event could be judged")
+        refusals += [(part, one) for part, each in zip(sites, parts, strict=True) for one in each.refusals]
+        self._refuse(refusals, sites, tally, (began, reached))
+        totals, findings = Totals(), Findings()
+        for verdicts in [*(each.verdicts for each in slices), *parts]:
+            totals.add(verdicts.totals)
             verdicts.add_to(findings)
         log.tally = tally
-        settings = replace(job.settings, as_of=parts[0].as_of if parts else job.settings.as_of, covers=covers)
-        return report_of(self.validator, log, settings, parts[0].editions if parts else [], counts, findings)
+        first_day = began and began.astimezone(zone_named(self.validator.schema.zone)).date()
+        settings = replace(job.settings, as_of=as_of, covers=covers)
+        return report_of(self.validator, log, settings, first_day, totals, findings)
 
     # ------------------------------------------------------------------ slices
 
@@ -148,17 +151,18 @@ class _Run:
         """`seen` is a guess at the notices. A slice that was told the wrong ones is judged again."""
         as_of = self.job.settings.as_of
         guess = sorted((event for event in seen if as_of is None or event.at <= as_of), key=time_order)
-        told = [
-            guess[: bisect_left(guess, each.start, key=attrgetter("at")) if each.start else 0]
-            for each in sources
-        ]
-        tasks = [(self.folder, source, earlier) for source, earlier in zip(sources, told, strict=True)]
+        told = _notices_around(sources, guess)
+        tasks = [(self.folder, source, *around) for source, around in zip(sources, told, strict=True)]
         slices = self.pool.map(judge_slice, tasks, self._counting(attrgetter("account.tally.judged")))
-        again, notices = {}, list[Event]()
-        for index, each in enumerate(slices):
-            if each.span and [event.order for event in told[index]] != [event.order for event in notices]:
-                again[index] = (self.folder, sources[index], list(notices))
-            notices += each.notices
+        again = {}
+        for index, around in enumerate(
+            _notices_around(sources, [event for each in slices for event in each.notices])
+        ):
+            orders = [
+                [[event.order for event in events] for events in each] for each in (around, told[index])
+            ]
+            if slices[index].span and orders[0] != orders[1]:
+                again[index] = (self.folder, sources[index], *around)
         for index, each in zip(again, self.pool.map(judge_slice, list(again.values())), strict=True):
             slices[index] = each
         return slices
@@ -177,9 +181,16 @@ class _Run:
     # ------------------------------------------------------------------ refusals
 
     def _refuse(
-        self, refusals: Iterable[tuple[Site, Refusal]], parts: dict[int | None, frozenset[Node]], tally: Tally
+        self,
+        refusals: Iterable[tuple[Site, Refusal]],
+        parts: dict[int | None, frozenset[Node]],
+        tally: Tally,
+        ends: tuple[datetime | None, ...],
     ) -> None:
-        """A refused event leaves no trace, so it must have been refused wherever it went, and alike."""
+        """A refused event leaves no trace, so it must have been refused wherever it went, and alike.
+
+        `ends` are the first and last times that the slices judged.
+        """
         by_event: dict[int, dict[Site, Refusal]] = defaultdict(dict)
         for site, each in refusals:
             by_event[each.event.order][site] = each
@@ -194,10 +205,39 @@ class _Run:
             introduced = all(each.introduces for each in found.values()) and any(
                 roster in nodes for nodes in parts.values()
             )
-            if introduced or went - found.keys() or len({str(each.error) for each in found.values()}) > 1:
+            # A slice that took the event has noted its time, its id and the parties that it names.
+            is_noted = _SLICE not in found and (
+                event.at in ends
+                or event.id is not None
+                or party_fields(self.validator.schema.events[event.type])
+            )
+            if (
+                introduced
+                or is_noted
+                or went - found.keys()
+                or len({str(each.error) for each in found.values()}) > 1
+            ):
                 raise Indivisible(f"only some of the rules that it concerns refuse {event.file}:{event.line}")
             if _SLICE not in found:
                 tally.judged -= 1
                 tally.refused.append(first.error)
         if len({(error.file, error.line) for error in tally.refused}) < len(tally.refused):
             raise Indivisible("several refused rows have one line number")
+
+
+def _notices_around(
+    sources: Sequence[byte_ranges.InPlace | sorted_runs.FromRuns], notices: list[Event]
+) -> list[tuple[list[Event], list[Event]]]:
+    """For each slice, the notices before it, and those within a day after it."""
+
+    def first_from(start: datetime) -> int:
+        return bisect_left(notices, start, key=attrgetter("at"))
+
+    starts = [each.start for each in sources]
+    return [
+        (
+            notices[: first_from(start)] if start else [],
+            notices[first_from(end) : first_from(end + _LONGEST_DAY)] if end else [],
+        )
+        for start, end in pairwise([*starts, None])
+    ]

@@ -21,7 +21,7 @@ from pursuant_runtime.errors import PursuantError
 from pursuant_runtime.evaluation.validator import Validator
 from pursuant_runtime.files import no_scratch_space
 from pursuant_runtime.ingest.decoding import ReadOptions
-from pursuant_runtime.monitor.check import Settings
+from pursuant_runtime.monitor.driver import Settings
 from pursuant_runtime.program.plan import Plan
 from pursuant_runtime.results.spill import blocks
 
@@ -98,9 +98,9 @@ def workplace(folder: str) -> Workplace:
     return Workplace(folder, job, Rulebook(job.sources, job.known_at).validator(job.engine))
 
 
-def part_of(name: object, parts: int) -> int:
-    """The same on every machine. A name that is not known goes to the first part."""
-    return crc32(name.encode(errors="replace")) % parts if isinstance(name, str) else 0
+def part_of(name: str, parts: int) -> int:
+    """The same on every machine."""
+    return crc32(name.encode(errors="replace")) % parts
 
 
 def read_blocks(path: str, start: int, end: int) -> Iterator[list[Any]]:

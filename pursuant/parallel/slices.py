@@ -1,122 +1,76 @@
-"""Read one slice of time: judge the rules that have no state, and file the events that the others need."""
+"""Read one slice of time: judge the rules that have no state, and pass on the events that the others need."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import datetime
-from functools import partial
-from itertools import repeat
-from operator import attrgetter
-from typing import Any
 
 from msgspec import Struct
-from msgspec.structs import replace
 
 from pursuant.parallel.byte_ranges import InPlace
-from pursuant.parallel.job import workplace
-from pursuant.parallel.partition_file import Filed, Filing
+from pursuant.parallel.job import Workplace, workplace
+from pursuant.parallel.partition_file import PartitionFile, PartitionWriter
 from pursuant.parallel.sorted_runs import FromRuns
 from pursuant.parallel.subsets import for_slice
 from pursuant.parallel.tallies import Account, Share
 from pursuant.parallel.verdicts import Refusal, Verdicts, into_scratch, refusal, verdicts_of
 from pursuant_runtime.errors import RefusedEvent
 from pursuant_runtime.ingest.batches import Batch
-from pursuant_runtime.monitor.check import Judging
-from pursuant_runtime.monitor.driver import Feeder
-from pursuant_runtime.monitor.monitor import Monitor
-from pursuant_runtime.monitor.runs import Run
+from pursuant_runtime.monitor.driver import Driver
 from pursuant_runtime.program.plan import Node, Plan, closure
-from pursuant_runtime.values.events import DETERMINATION, WAIVER, Event, Take
+from pursuant_runtime.values.events import DETERMINATION, WAIVER, Event
+
+_CHECK_EVERY = 10_000
 
 
 class Sliced(Struct):
     account: Account
     verdicts: Verdicts
-    filed: Filed
+    file: PartitionFile
     span: tuple[datetime, datetime] | None  # of all the events that were read
     notices: list[Event]
-    types: set[str]  # of the events that were put to the monitor one by one
-    began: datetime | None  # the event that started the clock
-    reached: datetime | None  # where the clock stopped
+    types: set[str]  # of the events that were put to the monitor
+    began: datetime | None  # the first event that was judged
+    reached: datetime | None  # and the last
 
 
-class _Sorter(Monitor):
-    """Gets each event that is neither a repeat, nor after the as-of time, nor passed by a screen."""
+class _SliceDriver(Driver):
+    """Passes on each event that is neither a repeat, nor after the as-of time, nor passed by a screen."""
 
-    def __init__(self, filing: Filing, judged: set[str], *arguments: Any, **keywords: Any) -> None:
-        super().__init__(*arguments, **keywords)
-        self.filing = filing
-        self.judged = judged
+    def __init__(self, place: Workplace, log: Share, writer: PartitionWriter) -> None:
+        validator = for_slice(place.validator, place.job.plan, writer.wanted)
+        super().__init__(validator, place.job.settings, log.tally, lambda error, _: log.refuse(error))
+        self.writer = writer
+        self.first_day = validator.timeline()[0][0]
         self.types: set[str] = set()
         self.notices: list[Event] = []
         self.refusals: list[Refusal] = []
         self.began: datetime | None = None
-        self.ticking = False  # whether an event of this slice has moved the clock
 
-    def catch_up(self, notices: Iterable[Event]) -> None:
+    def take_notices(self, notices: Iterable[Event]) -> None:
+        """Those of other slices, which account for them."""
         for event in notices:
             with suppress(RefusedEvent):
-                super().feed(event)
-        self.ticking = False
+                super().judge(event)
 
-    def begin(self, at: datetime) -> None:
-        super().begin(at)
-        self.began = at
-
-    def advance(self, to: datetime) -> None:
-        super().advance(to)
-        self.ticking = True
-
-    def feed(self, event: Event, only: Take | None = None) -> None:
+    def judge(self, event: Event) -> None:
         self.types.add(event.type)
-        if event.type in (DETERMINATION, WAIVER):
+        is_notice = event.type in (DETERMINATION, WAIVER)
+        if is_notice:
             self.notices.append(event)
-            super().feed(event)
-            self.ticking = True
-            self.filing.add([event])
-            return
         try:
-            if not self.used or event.type in self.judged:
-                super().feed(event, only)
-            else:
-                self.advance(event.at)
+            super().judge(event)
         except RefusedEvent as error:
-            if self.used:
+            if not is_notice and self.monitor.view.day_of(event.at) >= self.first_day:
                 self.refusals.append(refusal(self, event, error))
+                # Its other rules may have a fault that one process would meet first.
+                self._pass_on(event)
             raise
-        finally:
-            # Even if it is refused, for its other rules may have a fault that one process would meet first.
-            self.ticking = bool(self.used)
-            if self.used and event.type in self.filing.wanted:
-                self.filing.add([event])
+        self.began = self.began or event.at
+        self._pass_on(event)
 
-    def feed_run(self, run: Run, refuse: Callable[[RefusedEvent, int], None]) -> None:
-        """The clock is moved on afterwards, so the events that are not judged here need only be filed."""
-        passed: list[Event] = []
-        tables, sources = [], []
-        for table, follow_ups in zip(run.tables, run.follow_ups, strict=True):
-            if table.kind.name not in self.judged and self.filing.takes_by_column(table):
-                self.types.add(table.kind.name)
-                self.filing.add_table(table)
-            else:
-                tables.append(table)
-                sources.append(zip(run.batch.events_of(table), follow_ups or repeat(None), strict=False))
-        for place, source in zip(*run.batch.in_turn(tables, sources), strict=True):
-            event, follow_up = next(source)
-            if event.type not in self.judged:
-                passed.append(event)
-                continue
-            self._pass_on(passed)
-            try:
-                self.feed(event, follow_up)
-            except RefusedEvent as error:
-                refuse(error, place)
-        self._pass_on(passed)
-
-    def _pass_on(self, events: list[Event]) -> None:
-        if events:
-            self.types.update(map(attrgetter("type"), events))
-            self.filing.add(events)
-            events.clear()
+    def _pass_on(self, event: Event) -> None:
+        if event.type in self.writer.wanted or event.type in (DETERMINATION, WAIVER):
+            self.writer.add(event)
 
 
 def judged_in_slices(plan: Plan) -> set[str]:
@@ -125,41 +79,37 @@ def judged_in_slices(plan: Plan) -> set[str]:
     return {name for kind, name in closure(plan.needs, rules) if kind == "event"}
 
 
-def judge_slice(folder: str, source: InPlace | FromRuns, earlier: Sequence[Event]) -> Sliced:
-    """A task. `earlier` holds the determinations and waivers of the slices before this one."""
+def judge_slice(
+    folder: str, source: InPlace | FromRuns, earlier: Sequence[Event], later: Sequence[Event]
+) -> Sliced:
+    """A task. `earlier` holds the determinations and waivers of the slices before this one, and `later` those
+    that follow it closely enough to bear on an event that gives only its date.
+    """
     place = workplace(folder)
-    job, schema = place.job, place.validator.schema
     log = Share(place, [])
-    span: list[datetime] = []
-
-    def timed(items: Iterable[Event | Batch]) -> Iterator[Event | Batch]:
-        item = None
-        for item in items:
-            if not span:
-                span.append(item.at)
-            yield item
-            filing.write_if_full()
-        if item is not None:
-            span.append(item.times[item.end - 1] if isinstance(item, Batch) else item.at)
-
+    first = last = None
     with place.new_file() as file:
-        filing = Filing(job.plan, job.parts, schema, file)
-        validator = for_slice(place.validator, job.plan, filing.wanted)
-        # No recurring duty is judged here, so there is no call to start again when its event turns up.
-        settings = replace(job.settings, covers=frozenset(schema.events))
-        judging = Judging(validator, settings, kind=partial(_Sorter, filing, judged_in_slices(job.plan)))
-        sorter = judging.monitor
-        assert isinstance(sorter, _Sorter)
-        with into_scratch(place, judging):
-            sorter.catch_up(earlier)
-            Feeder(sorter, log, settings.as_of, place.carry_on).feed(timed(source.read(log)))
+        writer = PartitionWriter(place.job.plan, place.job.parts, place.validator.schema, file)
+        driver, checked = _SliceDriver(place, log, writer), 0
+        with into_scratch(place, driver):
+            driver.take_notices(earlier)
+            for item in source.read(log):
+                first, last = (
+                    first or item.at,
+                    item.times[item.end - 1] if isinstance(item, Batch) else item.at,
+                )
+                driver.take(item)
+                if log.tally.judged >= checked + _CHECK_EVERY:
+                    place.carry_on(checked := log.tally.judged)
+            driver.take_notices(later)
+            driver.finish(driver.monitor.now)
         return Sliced(
             log.account(),
-            verdicts_of(judging, sorter.refusals),
-            filing.close(),
-            (span[0], span[1]) if span else None,
-            sorter.notices,
-            sorter.types,
-            sorter.began,
-            sorter.now if sorter.ticking else None,
+            verdicts_of(driver, driver.refusals),
+            writer.close(),
+            (first, last) if first and last else None,
+            driver.notices,
+            driver.types,
+            driver.began,
+            driver.latest,
         )

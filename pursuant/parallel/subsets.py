@@ -4,14 +4,13 @@ from collections.abc import Callable, Collection
 from copy import copy
 from functools import cache, partial
 
-from msgspec.structs import replace
-
 from pursuant.parallel.job import part_of
 from pursuant_runtime.evaluation.outcomes import Outcome
 from pursuant_runtime.evaluation.validator import Judge, Logic, Validator
 from pursuant_runtime.evaluation.world import Record, World
-from pursuant_runtime.program.declarations import Edition, Performance, Requirement
+from pursuant_runtime.program.declarations import Edition
 from pursuant_runtime.program.plan import Node, Plan, fact_node
+from pursuant_runtime.values.unknown import Unknown
 
 
 class _Restricted(Validator):
@@ -48,9 +47,8 @@ def for_part(
         logic.requirements = []
         for requirement, judge in whole.requirements:
             if ("rule", requirement.id) not in nodes:
-                if requirement.trigger.kind == "every":
-                    logic.requirements.append((_only_its_cycle(requirement), _silent))
-            elif part is not None and len(plan.keys.get(requirement.trigger.event, ())) > 1:
+                continue
+            if part is not None and any(plan.keys.get(requirement.trigger.event, ())):
                 field = plan.fields.get(requirement.id)
                 logic.requirements.append((requirement, partial(_if_own, judge, field, part, parts)))
             else:
@@ -66,19 +64,15 @@ def for_part(
     return _Restricted(validator, restrict)
 
 
-def _only_its_cycle(requirement: Requirement) -> Requirement:
-    """Periods that start together run in the order in which their cycles began, so no cycle is left out."""
-    performance = requirement.performance and Performance(requirement.performance.event)
-    return replace(requirement, trigger=replace(requirement.trigger, party=""), performance=performance)
-
-
-def _silent(event: Record, party: Record, world: World) -> Outcome:
-    return None
-
-
 def _if_own(
     judge: Judge, field: str | None, part: int, parts: int, event: Record, party: Record, world: World
 ) -> Outcome:
-    """An event with several keys reaches several parts, and each rule is for one of them."""
+    """An event with several keys reaches several parts, and each rule is for one of them.
+
+    What falls on an unknown subject may bear on any, so every part has it, though only the first reports it.
+    """
     name = world.subject if field is None else event[field]
-    return judge(event, party, world) if part_of(name, parts) == part else None
+    if type(name) is not Unknown:
+        return judge(event, party, world) if part_of(name, parts) == part else None
+    outcome = judge(event, party, world)
+    return outcome if part == 0 or type(getattr(outcome, "subject", None)) is Unknown else None

@@ -75,6 +75,7 @@ def combined(accounts: Iterable[Account]) -> Tally:
         total.judged += tally.judged
         total.repeated += tally.repeated
         total.after_as_of += tally.after_as_of
+        total.latest_unknown = max(filter(None, [total.latest_unknown, tally.latest_unknown]), default=None)
         total.refused += tally.refused
         total.notes += [note for note in tally.notes if note not in total.notes]
         types.update(tally.unknown_types)

@@ -7,8 +7,8 @@ from msgspec import Struct
 
 from pursuant.parallel.job import Workplace
 from pursuant_runtime.errors import InputError
-from pursuant_runtime.monitor.check import Counts, Judging
-from pursuant_runtime.monitor.monitor import Monitor
+from pursuant_runtime.monitor.collector import Totals
+from pursuant_runtime.monitor.driver import Driver
 from pursuant_runtime.results.spill import SortedRun
 from pursuant_runtime.results.store import Findings
 from pursuant_runtime.values.events import Event
@@ -24,7 +24,7 @@ class Refusal(Struct):
 
 
 class Verdicts(Struct):
-    counts: Counts
+    totals: Totals
     refusals: list[Refusal]
     path: str  # of the scratch file that holds the findings
     runs: list[SortedRun]
@@ -36,21 +36,23 @@ class Verdicts(Struct):
                 findings.adopt(file, self.runs, self.listed)
 
 
-def refusal(monitor: Monitor, event: Event, error: InputError) -> Refusal:
-    kind = monitor.world.schema.events.get(event.type)
+def refusal(driver: Driver, event: Event, error: InputError) -> Refusal:
+    view = driver.monitor.view
+    kind = view.schema.events.get(event.type)
     return Refusal(
-        event, error, bool(kind and kind.party and event.subject not in monitor.world.parties[kind.party])
+        event, error, bool(kind and kind.party and not view.parties.get(kind.party, event.subject))
     )
 
 
 @contextmanager
-def into_scratch(place: Workplace, judging: Judging) -> Iterator[None]:
+def into_scratch(place: Workplace, driver: Driver) -> Iterator[None]:
     """Judge inside this, and the findings end up in the scratch folder."""
-    with place.new_file() as judging.findings.file, exactly():
+    findings = driver.collector.findings
+    with place.new_file() as findings.file, exactly():
         yield
-        judging.findings.shelve()
+        findings.shelve()
 
 
-def verdicts_of(judging: Judging, refusals: list[Refusal]) -> Verdicts:
-    findings = judging.findings
-    return Verdicts(judging.counts(), refusals, findings.file.name, findings.runs, findings.shelved)
+def verdicts_of(driver: Driver, refusals: list[Refusal]) -> Verdicts:
+    findings = driver.collector.findings
+    return Verdicts(driver.collector.totals, refusals, findings.file.name, findings.runs, findings.shelved)

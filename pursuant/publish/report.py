@@ -78,7 +78,12 @@ class _Groups:
 
     def page(self, report: Report, rulebook: Rulebook, remarks: Sequence[str], **context: Any) -> str:
         groups = [self.groups[key] for key in sorted(self.groups)]
-        cautions = [*remarks, *phrases.version_notes(report), *phrases.reading_notes(report.tally)]
+        cautions = [
+            *remarks,
+            *phrases.version_notes(report),
+            *phrases.reading_notes(report.tally),
+            *phrases.warning_lines(report),
+        ]
         if left_out := sum(group.count - len(group.items) for group in groups):
             cautions.append(
                 f"Only the first {LIKE_FINDINGS} like findings are listed, which leaves out {left_out:,}. "
@@ -89,6 +94,7 @@ class _Groups:
             report=report,
             rulebook_title=rulebook.history.title,
             zone=rulebook.compilation.header.zone,
+            unassessed=phrases.unassessed_groups(report),
             rows_line=phrases.rows_line(report.tally),
             cautions=cautions,
             groups=groups,

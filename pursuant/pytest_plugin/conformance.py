@@ -69,7 +69,9 @@ class AssertConforms:
             counts = selection.count_statuses(iter(faults)) | {"refused": len(report.tally.refused)}
             found = ", ".join(f"{n:,} {status.replace('_', ' ')}" for status, n in counts.items() if n)
             known = ", beyond the baseline" if baseline else ""
-            lines = report_as_text(replace(new, findings=faults, unchecked=[]), book.sources.path_of)
+            lines = report_as_text(
+                replace(new, findings=faults, unchecked=[], unassessed=[]), book.sources.path_of
+            )
             raise AssertionError(
                 "\n".join(
                     [f"The events are not shown to conform to {report.rulebook}: {found}{known}.", "", *lines]

@@ -45,6 +45,8 @@ def about(report: Report) -> dict[str, Any]:
         "summary": report.summary,
         "rows": _rows(report.tally),
         "unchecked": report.unchecked,
+        "unassessed": report.unassessed,
+        "warnings": report.warnings,
     }
 
 

@@ -37,7 +37,21 @@ class CheckResults:
             yield Result(
                 "refused-row", "unusable", str(error), places, name, "A row that could not be judged"
             )
+        for caution in report.warnings:
+            places = (Location(caution.file, caution.line),) if caution.file else ()
+            name = f"{caution.file}:{caution.line}" if caution.file else caution.message
+            yield Result(
+                "no-effect",
+                "warning",
+                caution.message,
+                places,
+                name,
+                "Something with less effect than it seems",
+            )
         if self.as_tests:
+            for left_out in report.unassessed:
+                message = f"{phrases.names_in_brief(left_out.subjects)}: {left_out.reason}"
+                yield Result(left_out.rule, "skipped", message, name="not assessed")
             for each in report.unchecked:
                 yield Result(each.rule, "skipped", each.reason, name="not checked")
             notes = [*phrases.reading_notes(report.tally), *phrases.version_notes(report), report.notice]

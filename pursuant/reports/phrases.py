@@ -1,6 +1,6 @@
 """The words that several formats share."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 
 from pursuant.terminal import one_line
@@ -70,10 +70,27 @@ def reading_notes(tally: Tally) -> Iterator[str]:
     ):
         if counts:
             ranked = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
-            more = f" and {len(ranked) - _NAMES_SHOWN:,} more" if len(ranked) > _NAMES_SHOWN else ""
-            names = ", ".join(f"{name} ({count:,})" for name, count in ranked[:_NAMES_SHOWN])
-            yield f"Unknown {what}: {names}{more}."
+            names = [f"{name} ({count:,})" for name, count in ranked]
+            yield f"Unknown {what}: {names_in_brief(names)}."
     yield from sorted(tally.notes)
+
+
+def warning_lines(report: Report) -> Iterator[str]:
+    for each in report.warnings:
+        yield f"{place_of(Place(each.file, each.line))}: {each.message}" if each.line else each.message
+
+
+def names_in_brief(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else ""
+    return ", ".join(names[:_NAMES_SHOWN]) + more
+
+
+def unassessed_groups(report: Report) -> list[tuple[list[str], str, str]]:
+    """The provisions that left out the same parties for the same reason, with the parties and the reason."""
+    groups: dict[tuple[tuple[str, ...], str], list[str]] = {}
+    for each in report.unassessed:
+        groups.setdefault((each.subjects, each.reason), []).append(each.rule)
+    return [(rules, names_in_brief(names), reason) for (names, reason), rules in groups.items()]
 
 
 def version_notes(report: Report) -> Iterator[str]:

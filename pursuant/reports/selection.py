@@ -57,7 +57,14 @@ def narrowed(report: Report, provisions: Collection[tuple[str, str]], subjects: 
     used = {version.id for version in report.versions}
     ids = {id for version, id in provisions if version in used}
     unchecked = [each for each in report.unchecked if not provisions or each.provision_id in ids]
-    return replace(report, findings=findings, summary=count_statuses(findings), unchecked=unchecked)
+    unassessed = [
+        replace(each, subjects=names)
+        for each in report.unassessed
+        if (not provisions or each.provision_id in ids)
+        and (names := tuple(filter(selection.has_subject, each.subjects)))
+    ]
+    summary = count_statuses(findings)
+    return replace(report, findings=findings, summary=summary, unchecked=unchecked, unassessed=unassessed)
 
 
 def without_complied(report: Report) -> Report:

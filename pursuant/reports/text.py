@@ -71,6 +71,14 @@ def report_as_text(
     if report.unchecked:
         yield from (paint(line, "dim", colour) for line in _unchecked_lines(report, reasons))
         yield ""
+    if report.unassessed:
+        yield from (paint(line, "dim", colour) for line in _unassessed_lines(report, reasons))
+        yield ""
+    warnings = list(phrases.warning_lines(report))
+    for line in warnings[: limit or None]:
+        yield f"{paint('warning', 'yellow', colour)}: {one_line(line)}"
+    if limit and len(warnings) > limit:
+        yield f"... and {counted(len(warnings) - limit, 'more warning')}."
     notes = [report.notice, *phrases.version_notes(report), *phrases.reading_notes(report.tally), *remarks]
     if any(group.count > len(group.shown) for group in groups.values()):
         notes.append("Like findings are grouped. List them all with --limit 0, or with --format csv.")
@@ -152,6 +160,19 @@ def _unchecked_lines(report: Report, reasons: bool) -> Iterator[str]:
     else:
         yield f"{title} (--explain lists each, and says why)"
         yield from _wrapped(" ", _folded(rules, report), "  ")
+
+
+def _unassessed_lines(report: Report, reasons: bool) -> Iterator[str]:
+    groups = phrases.unassessed_groups(report)
+    if reasons or len(groups) <= _REASONS_SHOWN:
+        yield "Not assessed:"
+        for rules, names, reason in groups:
+            yield from _wrapped(f"  {names} ({reason}):", rules, "    ")
+    else:
+        everyone = sorted({name for each in report.unassessed for name in each.subjects})
+        provisions = counted(len({each.provision_id for each in report.unassessed}), "provision")
+        yield f"Not assessed, under one or more of {provisions} (--explain lists each, and says why):"
+        yield one_line(f"  {phrases.names_in_brief(everyone)}")
 
 
 def _folded(citations: list[str], report: Report) -> list[str]:

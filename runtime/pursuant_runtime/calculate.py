@@ -8,10 +8,10 @@ from typing import Any
 from msgspec import Struct
 
 from pursuant_runtime.errors import InputError
-from pursuant_runtime.evaluation.operations.choices import FAILURES, CitingWorld, Unlisted
+from pursuant_runtime.evaluation.operations.choices import FAILURES, CitingWorld
 from pursuant_runtime.evaluation.validator import Validator
 from pursuant_runtime.ingest.decoding import Decoder, ReadOptions
-from pursuant_runtime.monitor.monitor import unusable
+from pursuant_runtime.monitor.context import unusable
 from pursuant_runtime.program.declarations import Edition
 from pursuant_runtime.results.findings import Step
 from pursuant_runtime.values.formatting import as_json, as_text
@@ -55,9 +55,7 @@ def evaluate(
     given = Decoder(schema, options or ReadOptions()).record([*calculation.accepts, *parameters], facts, file)
     world = CitingWorld(schema, validator.calendars, explain)
     world.givers = {}
-    world.parties = {party: Unlisted() for party in schema.parties}
-    for field in parameters:
-        world.determine(field.name, "", given[field.name])
+    world.determinations = {field.name: given[field.name] for field in parameters}
     with exactly():
         try:
             value = compute(world, *(given.get(each, Unknown([each])) for each in calculation.inputs))

@@ -23,16 +23,11 @@ from pursuant_runtime.values.schema import Schema
 Rule = Callable[[Record, Record, World], Any]
 Judge = Callable[[Record, Record, World], Outcome]
 Marks = Callable[[World, date], list[time]]
-#: Takes the facts of an event's party and a row. Gives a duty's deadline, key, amount and subject, or False
-#: if the requirement does not apply, or None if there is more to say.
-Terms = Callable[[Record, Any], Any]
-#: Gives True if a party plainly meets a requirement that holds at all times.
-StandingScreen = Callable[[Record, World], Any]
 F = TypeVar("F", bound=Callable[..., Any])
 
 
 class Screen(Struct, frozen=True):
-    """A quick test of one requirement on many events: see `monitoring.screening`."""
+    """A quick test of one requirement on many events: see `monitor.screens`."""
 
     CLOCK: ClassVar[str] = "time of day"
 
@@ -42,15 +37,6 @@ class Screen(Struct, frozen=True):
     names_others: bool  # whether the requirement has `from`
     #: All that it compares the time of day with on a day, if it does nothing else with it.
     marks: Marks | None
-    repeatable: bool  # whether a finding says the same of any two events of a day that have like columns
-
-
-class QuickTerms(Struct, frozen=True):
-    """A duty's terms, for many events of one day: see `monitoring.runs`."""
-
-    prepare: Callable[[World, date], Terms]
-    columns: tuple[str, ...]  # the fields in each row
-    parameters: tuple[str, ...]
 
 
 class Logic:
@@ -64,8 +50,6 @@ class Logic:
         self.settings: list[tuple[Setting, Rule]] = []  # each gives whether it applies, and the value
         self.calculations: dict[str, tuple[Calculation, Callable[..., Any]]] = {}
         self.screens: dict[str, dict[str, Screen]] = {}  # by event, then requirement
-        self.terms: dict[str, QuickTerms] = {}  # by requirement
-        self.standing_screens: dict[str, StandingScreen] = {}  # by requirement
 
     def prefilter(
         self,
@@ -78,7 +62,7 @@ class Logic:
     ) -> Callable[[F], F]:
         def register(run: F) -> F:
             screens = self.screens.setdefault(event, {})
-            screens[requirement] = Screen(run, columns, parameters, names_others, marks, repeatable=False)
+            screens[requirement] = Screen(run, columns, parameters, names_others, marks)
             return run
 
         return register
@@ -133,8 +117,7 @@ class Validator:
         self.editions = list(versions)
         self._logic = {edition.id: cache(build) for edition, build in versions.items()}
         self._timeline = _timeline(self.editions)
-        #: Whether to take the shortcuts of `batches` and `monitoring`. The interpreter, being the
-        #: definition, does not.
+        #: Whether to read in batches and use the screens. The interpreter, being the definition, does not.
         self.batched = True
 
     def logic(self, edition: Edition) -> Logic:
@@ -154,6 +137,14 @@ class Validator:
         versions of one day.
         """
         return list(self._timeline)
+
+    def timeline_from(self, day: date) -> list[tuple[date, Edition]]:
+        """The version in force on a day, as if it started then, and those after it."""
+        return [(day, self.in_force(day)), *(each for each in self._timeline if each[0] > day)]
+
+    def recurring_events(self) -> frozenset[str]:
+        """The events that perform a recurring duty in some version."""
+        return frozenset(name for _, edition in self._timeline for name in edition.recurring)
 
     def in_force(self, day: date | None) -> Edition:
         """The version in force on a day, or the latest."""

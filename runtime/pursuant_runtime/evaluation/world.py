@@ -21,21 +21,18 @@ _MAX_REMEMBERED = 250_000
 
 
 class World:
+    """As it is with no log. The monitor has a view of its own."""
+
     def __init__(self, schema: Schema, calendars: Mapping[str, Calendar], explain: bool = False) -> None:
         budget.restart()
         self.schema = schema
         self.zone = zone_named(schema.zone)
         self.calendars = calendars
-        #: By kind and name. A record is replaced and never changed, so an open duty can keep one.
-        self.parties: dict[str, dict[str, Record]] = {party: {} for party in schema.parties}
-        #: By parameter, then by subject; the empty subject is everyone.
-        self.determinations: dict[str, dict[str, Any]] = {}
+        self.determinations: dict[str, Any] = {}  # by parameter, for everyone
         self.subject = ""
         self.previous: Record = {}  # the subject's facts before the event in hand
         self.memo: dict[tuple[Any, ...], tuple[Any, Any]] = {}
         self.steps: list[Step] | None = [] if explain else None
-        #: Counts the determinations, so that what rests on them can be seen to be stale.
-        self.revision = 0
         self._today, self._dawn = date.min, datetime.max.replace(tzinfo=UTC)
         self._dusk = self._dawn
         self._shifts: dict[tuple[str, date, int], date] = {}
@@ -54,16 +51,15 @@ class World:
     def facts(self, party: str, name: Any) -> Any:
         if type(name) is Unknown:
             return blend(name)
-        return self.parties[party].get(name) or {**self._blank[party], "name": name}
+        return {**self._blank[party], "name": name}
 
-    def determine(self, parameter: str, subject: str, value: Any) -> None:
-        """A determination for everyone leaves those made for one subject in place."""
-        self.determinations.setdefault(parameter, {})[subject] = value
-        self.revision += 1
+    def roster(self, party: str) -> Any:
+        """The names of the parties of a kind."""
+        return Unknown([f"a log that names every {party}"])
 
-    def is_determined_by_subject(self, parameter: str) -> bool:
-        made = self.determinations.get(parameter, ())
-        return len(made) > ("" in made)
+    def determination(self, parameter: str) -> list[Any]:
+        """All that a parameter may have been determined to be for the subject. None stands for not at all."""
+        return [self.determinations.get(parameter)]
 
     def day_of(self, instant: datetime) -> date:
         if self._dawn <= instant < self._dusk:
@@ -79,9 +75,12 @@ class World:
             return instant
         return shown(instant, self.zone)
 
-    def dawns(self, day: date) -> None:
-        """Say which day the log has reached. It only makes `day_of` and `local` quicker."""
-        if steady_offset(day, self.zone) is not None:
+    def dawns(self, instant: datetime) -> None:
+        """Say where the log has got to. It only makes `day_of` and `local` quicker."""
+        if (
+            not self._dawn <= instant < self._dusk
+            and steady_offset(day := self.day_of(instant), self.zone) is not None
+        ):
             self._today, self._dawn, self._dusk = day, start_of(day, self.zone), end_of(day, self.zone)
 
     def open_day_after(self, term: str, day: date, count: int) -> date:

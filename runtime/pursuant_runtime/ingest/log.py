@@ -3,7 +3,6 @@
 import heapq
 import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from datetime import datetime
 from functools import partial
 from itertools import chain, islice
 from operator import attrgetter
@@ -12,13 +11,11 @@ from typing import Any
 from pursuant_runtime.errors import InputError, RefusedEvent
 from pursuant_runtime.ingest.decoding import Decoder, ReadOptions, Renaming
 from pursuant_runtime.ingest.encodings import WESTERN
-from pursuant_runtime.ingest.names import quoted
 from pursuant_runtime.ingest.readers.events import dialect_of, rows_of
 from pursuant_runtime.ingest.readers.source import InputFile
 from pursuant_runtime.results.report import Input, Tally
 from pursuant_runtime.values.events import Event
 from pursuant_runtime.values.schema import Schema
-from pursuant_runtime.values.unknown import Unknown
 
 #: An event's `order` is its file's index times this, plus its place in that file.
 ORDERS_PER_FILE = 1 << 40
@@ -33,55 +30,6 @@ time_order = attrgetter("at", "order")
 
 class OutOfOrder(Exception):
     """The log cannot be streamed in time order. Start again with `Log.events`."""
-
-
-class Repeats:
-    """Spots an event that repeats an id. Events come in time order, so only one instant's ids are kept."""
-
-    def __init__(self) -> None:
-        self._at: datetime | None = None
-        self._seen: dict[str, Event] = {}
-
-    def has_any(self, at: datetime, ids: Iterable[str | None]) -> bool:
-        return at == self._at and not self._seen.keys().isdisjoint(ids)
-
-    def is_repeat(self, event: Event) -> bool:
-        """Raises `InputError` for the same id and time with other contents."""
-        if event.id is None:
-            return False
-        if event.at != self._at:
-            self._at, self._seen = event.at, {}
-        first = self._seen.get(event.id)
-        if first is None:
-            self._seen[event.id] = event
-            return False
-        if differing := _difference(first, event):
-            place = ":".join(str(part) for part in (first.file, first.line) if part is not None)
-            raise InputError(
-                f"{quoted(event.id)} is also the id of the event at {place or 'the same time'}, "
-                f"which has the same time but another `{differing}`",
-                "Remove one, or give each its own id.",
-                file=event.file,
-                line=event.line,
-                field="id",
-            )
-        return True
-
-
-def _difference(first: Event, second: Event) -> str | None:
-    if first.type != second.type:
-        return "type"
-    unlike = (name for name, value in first.fields.items() if _plain(value) != _plain(second.fields[name]))
-    return next(unlike, None if first.subject == second.subject else "subject")
-
-
-def _plain(value: object) -> object:
-    """An unknown does not compare, even with itself."""
-    if isinstance(value, dict):
-        return {name: _plain(each) for name, each in value.items()}
-    if isinstance(value, list):
-        return [_plain(each) for each in value]
-    return None if type(value) is Unknown else value
 
 
 class _Inputs(Sequence[Input]):
@@ -139,9 +87,7 @@ class Log:
 
         self.tally = Tally()
         unsorted = self._unsorted(streams)
-        return self.without_repeats(
-            sorted_on_disk(unsorted, time_order, EVENTS_IN_MEMORY, packed_mixture, unpacked_mixture)
-        )
+        return sorted_on_disk(unsorted, time_order, EVENTS_IN_MEMORY, packed_mixture, unpacked_mixture)
 
     def _unsorted(self, streams: Iterable[Iterator[Event]] | None) -> Iterator[Event]:
         for count, event in enumerate(chain(*(streams or self._streams())), 1):
@@ -155,9 +101,7 @@ class Log:
             return self.events()
         self.tally = Tally()
         streams = [_in_order(stream) for stream in self._streams()]
-        return self.without_repeats(
-            streams[0] if len(streams) == 1 else heapq.merge(*streams, key=time_order)
-        )
+        return streams[0] if len(streams) == 1 else heapq.merge(*streams, key=time_order)
 
     def refuse(self, error: InputError) -> None:
         """End the run, or with `keep_going` list the row."""
@@ -165,20 +109,6 @@ class Log:
             raise error
         error.__context__ = None
         self.tally.refused.append(error.with_traceback(None))
-
-    def without_repeats(self, events: Iterable[Event]) -> Iterator[Event]:
-        repeats = Repeats()
-        for event in events:
-            try:
-                repeated = event.id is not None and repeats.is_repeat(event)
-            except InputError as error:
-                self.refuse(error)
-                continue
-            if repeated:
-                self.tally.repeated += 1
-            else:
-                yield event
-        self.sort_refusals()
 
     def sort_refusals(self) -> None:
         places = {file.name: index for index, file in enumerate(self.files)}

@@ -1,1 +1,8 @@
-"""Judge events one at a time: the facts, the open duties and the clock."""
+"""Judge events one at a time, as docs/verdicts.md says.
+
+`driver` feeds a log to the `monitor`, which takes each event and each timer as one step. All that a step
+changes is in `state`, as plain data, so a step that fails is rolled back. A case is put to a requirement in
+`cases`; what it says becomes a finding (`recorder`) or an open duty (`duties`, `ledger`); a breach has
+`consequences`, which may change `facts` and so set off `standing` requirements and `spells`. A day on which
+some events give only a date is judged again by `date_only`, with the order left open.
+"""

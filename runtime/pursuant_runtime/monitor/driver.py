@@ -1,119 +1,160 @@
-"""Feed a log to a monitor, event by event or batch by batch, and account for every row."""
+"""Feed events to a monitor, and account for each. Files, workers and the live monitor all go through here."""
 
-from bisect import bisect_left
-from collections.abc import Callable, Iterable
-from datetime import date, datetime
-from functools import partial
+from collections.abc import Callable, Collection, Iterable, Iterator
+from datetime import datetime
+from typing import Any
+
+from msgspec import Struct
 
 from pursuant_runtime.errors import InputError, RefusedEvent
 from pursuant_runtime.evaluation.validator import Validator
 from pursuant_runtime.ingest.batches import Batch, Table
-from pursuant_runtime.ingest.log import Log, Repeats
+from pursuant_runtime.ingest.repeats import Repeats
+from pursuant_runtime.monitor.collector import Collector
 from pursuant_runtime.monitor.monitor import Monitor
-from pursuant_runtime.monitor.runs import Run
-from pursuant_runtime.monitor.screening import Screening
-from pursuant_runtime.values.events import Event
+from pursuant_runtime.monitor.notes import Result
+from pursuant_runtime.monitor.prefilter import Prefilter
+from pursuant_runtime.results.report import Tally
+from pursuant_runtime.results.selection import Selection
+from pursuant_runtime.values.events import DETERMINATION, Event
+from pursuant_runtime.values.schema import EventType, Field, Type
+from pursuant_runtime.values.unknown import Unknown
 from pursuant_runtime.values.zones import end_of
 
-_PROGRESS_EVERY = 10_000
+
+class Settings(Struct, frozen=True):
+    as_of: datetime | None = None
+    include_complied: bool = False
+    explain: bool = False
+    covers: frozenset[str] = frozenset()
+    selection: Selection | None = None
 
 
-class Uncovered(Exception):
-    """The log holds an event that performs a recurring duty, so earlier periods should have been judged."""
+def raise_it(error: InputError, event: Event) -> None:
+    raise error
 
 
-def recurring_events(validator: Validator) -> set[str]:
-    """The events that perform a recurring duty in some version."""
-    return {name for _, edition in validator.timeline() for name in edition.recurring}
+class Driver:
+    """Call it inside `numbers.exactly()`.
 
+    `refuse` is given each event that cannot be judged, and may raise. `own` names the requirements to report
+    on, if not all. Results go to `sink`, or else to `collector`.
+    """
 
-class Feeder:
     def __init__(
-        self, monitor: Monitor, log: Log, as_of: datetime | None, progress: Callable[[int], None] | None
+        self,
+        validator: Validator,
+        settings: Settings,
+        tally: Tally,
+        refuse: Callable[[InputError, Event], None] = raise_it,
+        own: Collection[str] | None = None,
+        sink: Callable[[list[Result]], None] | None = None,
     ) -> None:
-        self.monitor = monitor
-        self.log = log
-        self.as_of = as_of
-        self.progress = progress
+        self.as_of = settings.as_of
+        self.tally = tally
+        self.refuse = refuse
+        self.monitor = Monitor(
+            validator,
+            include_complied=settings.include_complied,
+            explain=settings.explain,
+            covers=settings.covers,
+        )
+        self.collector = Collector(settings.selection, own)
+        self.sink = sink or self.collector.add
         self.repeats = Repeats()
-        self.screening = Screening(monitor)
-        self.uncovered = recurring_events(monitor.validator) - monitor.covers
+        self.prefilter = Prefilter(self.monitor, self.collector)
+        self.latest: datetime | None = None  # of the events that were judged
+        self._naming = {name: party_fields(kind) for name, kind in validator.schema.events.items()}
 
-    def feed(self, items: Iterable[Event | Batch]) -> None:
-        shown = 0
+    def take(self, item: Event | Batch) -> None:
+        if isinstance(item, Batch):
+            self._batch(item)
+        else:
+            self._event(item)
+
+    def finish(self, as_of: datetime | None) -> None:
+        """Run the clock on to the as-of time, and report what is still open."""
+        monitor, collector = self.monitor, self.collector
+        if monitor.now is None or as_of is None:
+            return
         try:
-            for item in items:
-                if isinstance(item, Batch):
-                    self._batch(item)
-                else:
-                    self._events([item])
-                del item  # before the next batch is read
-                if self.progress and self.log.tally.judged >= shown + _PROGRESS_EVERY:
-                    shown = self.log.tally.judged
-                    self.progress(shown)
-        finally:
-            self.screening.settle()
-
-    def _events(self, events: Iterable[Event]) -> None:
-        monitor, tally, as_of = self.monitor, self.log.tally, self.as_of
-        for event in events:
-            if event.id is not None and self._is_repeat(event):
-                continue
-            if as_of is not None and event.at > as_of:
-                tally.after_as_of += 1
-                continue
-            if event.type in self.uncovered:
-                monitor.covers.add(event.type)
-                raise Uncovered
-            try:
-                monitor.feed(event)
-            except RefusedEvent as error:
-                self.log.refuse(error)
-            else:
-                tally.judged += 1
-
-    def _is_repeat(self, event: Event) -> bool:
-        try:
-            repeated = self.repeats.is_repeat(event)
+            self.sink(monitor.finish(as_of))
         except InputError as error:
-            self.log.refuse(error)
-            return True
-        self.log.tally.repeated += repeated
-        return repeated
+            error.cause = f"on the way to the as-of time, {error.cause}"
+            raise
+        for check, name in monitor.standing.never_assessed():
+            if collector.is_own(check):
+                collector.totals.unassessed[check].add(name)
+        for party, records in monitor.view.parties.groups.items():
+            collector.totals.known[party].update(records)
+
+    # ------------------------------------------------------------------ one event
+
+    def _event(self, event: Event) -> bool:
+        """Says whether it was judged."""
+        tally = self.tally
+        try:
+            if event.id is not None and self.repeats.is_repeat(event):
+                tally.repeated += 1
+                return False
+        except InputError as error:
+            self.refuse(error, event)
+            return False
+        if is_late := self.as_of is not None and event.at > self.as_of:
+            tally.after_as_of += 1
+        else:
+            try:
+                self.judge(event)
+            except RefusedEvent as error:
+                self.refuse(error, event)
+                return False
+            tally.judged += 1
+            self.latest = event.at
+            for field in self._naming.get(event.type, ()):
+                self._note_parties([event.fields[field.name]], field.type)
+        if event.id is not None:
+            self.repeats.remember(event)
+        return not is_late
+
+    def judge(self, event: Event) -> None:
+        self.sink(self.monitor.feed(event))
+        if event.type == DETERMINATION:
+            self.prefilter.forget()
+
+    def _note_parties(self, values: Iterable[Any], kind: Type) -> None:
+        if kind.kind == "party":
+            self.collector.totals.named[kind.unit].update(each for each in values if type(each) is str)
+            return
+        for value in (each for each in values if type(each) is not Unknown):
+            if kind.item:
+                self._note_parties(value.values() if kind.kind == "per_party" else value, kind.item)
+            for field in kind.fields:
+                self._note_parties([value[field.name]], field.type)
+
+    # ------------------------------------------------------------------ a batch
 
     def _batch(self, batch: Batch) -> None:
         """Take it a day at a time, so that one version is in force for each part."""
-        monitor, start, world = self.monitor, batch.start, self.monitor.world
+        view, start = self.monitor.view, batch.start
         while start < batch.end:
-            at = batch.times[start]
-            day = world.day_of(at)
-            last = end_of(day, world.zone)
-            if not monitor.used or (self.as_of and at > self.as_of):
-                end = batch.end if monitor.used else start + 1
+            at, now = batch.times[start], self.monitor.now
+            day = view.day_of(at)
+            if self.as_of and at > self.as_of:
+                end = batch.end
                 self._each(batch.part(start, end))
+            elif now is None or view.day_of(now) != day:
+                end = start + 1
+                self._event(batch.event(start))  # which brings the monitor to that day
             else:
+                last = end_of(day, view.zone)
                 end = batch.end_by(min(last, self.as_of or last), start)
-                world.dawns(day)
-                self._day(batch.part(start, end), day)
+                part = batch.part(start, end)
+                (self._each if self._may_repeat(part) else self._screened)(part)
             start = end
 
     def _each(self, batch: Batch) -> None:
-        self._events(batch.events(batch.own_tables()))
-
-    def _day(self, batch: Batch, day: date) -> None:
-        tables = batch.own_tables()
-        if any(table.kind.name in self.uncovered for table in tables):
-            self._each(batch)
-        elif not any(table.ids for table in tables):
-            self._run(batch, tables, day)
-        elif self._may_repeat(batch):
-            self._each(batch)
-        else:
-            self._run(batch, tables, day)
-            # Only an event at the last instant can be repeated in what follows.
-            last = bisect_left(batch.times, batch.times[batch.end - 1], batch.start, batch.end)
-            for event in batch.events(batch.part(last, batch.end).own_tables()):
-                self.repeats.is_repeat(event)
+        for event in batch.events(batch.own_tables()):
+            self._event(event)
 
     def _may_repeat(self, batch: Batch) -> bool:
         tables, times = batch.own_tables(), batch.times
@@ -125,29 +166,42 @@ class Feeder:
         placed = (zip(table.places, table.ids, strict=False) for table in tables)
         return len({(times[place], each) for pairs in placed for place, each in pairs if each}) < len(ids)
 
-    def _run(self, batch: Batch, own: list[Table], day: date) -> None:
-        self._reach(batch, batch.start)
-        run = Run(batch, day, [], [])
-        for table in own:
-            left = self.screening.screen(table, day)
-            if left or left is None:
-                run.tables.append(table.only(list(left)) if left else table)
-                run.follow_ups.append(list(left.values()) if left else None)
-        self.log.tally.judged += batch.end - batch.start
-        if run.tables:
-            self.monitor.feed_run(run, partial(self._refuse, run))
-        self._reach(batch, batch.end - 1)
+    def _screened(self, batch: Batch) -> None:
+        day, left, passed = self.monitor.view.day_of(batch.at), [], []
+        for table in batch.own_tables():
+            rows = self.prefilter.rows_left(table, day)
+            if rows is None or rows:
+                left.append(table if rows is None else table.only(rows))
+            if rows is not None and len(rows) < len(table.places):
+                passed.append((table, set(rows)))
+        for event in batch.events(left):
+            self._event(event)
+        for table, rows_left in passed:
+            self._count_passed(batch, table, rows_left)
 
-    def _refuse(self, run: Run, error: RefusedEvent, place: int) -> None:
-        self.log.refuse(error)
-        self.log.tally.judged -= 1
-        for table, follow_ups in zip(run.tables, run.follow_ups, strict=True):
-            if follow_ups and place in table.places:
-                self.screening.take_back(table.between(place, place + 1), run.day)
+    def _count_passed(self, batch: Batch, table: Table, left: set[int]) -> None:
+        self.tally.judged += len(table.places) - len(left)
+        for field in self._naming[table.kind.name]:
+            column = table.column(field.name)
+            self._note_parties((each for row, each in enumerate(column) if row not in left), field.type)
+        for row in _from_the_end(len(table.places), left):
+            at = batch.times[table.places[row]]
+            self.latest = max(self.latest or at, at)
+            # Only an event at the batch's last instant can be repeated in what follows.
+            if not table.ids or at < batch.times[batch.end - 1]:
+                break
+            self.repeats.remember(table.event(row, at))
 
-    def _reach(self, batch: Batch, place: int) -> None:
-        try:
-            self.monitor.advance(batch.times[place])
-        except InputError as error:
-            event = batch.event(place)
-            raise error.at(event.file, event.line) from None
+
+def _from_the_end(count: int, left: set[int]) -> Iterator[int]:
+    return (row for row in reversed(range(count)) if row not in left)
+
+
+def party_fields(kind: EventType) -> list[Field]:
+    """The fields that may name a party, besides the subject."""
+    return [field for field in kind.fields if field.name != kind.subject and _holds_party(field.type)]
+
+
+def _holds_party(kind: Type) -> bool:
+    inner = [kind.item] if kind.item else [field.type for field in kind.fields]
+    return kind.kind == "party" or any(map(_holds_party, inner))

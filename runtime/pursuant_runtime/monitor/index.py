@@ -1,65 +1,155 @@
-"""A version's requirements, by what sets each one off, so that an event touches only its own."""
+"""A rulebook's requirements, by what sets each one off, so that an event touches only its own."""
 
 from collections import defaultdict
+from datetime import date
+from typing import Literal, NamedTuple
 
-from pursuant_runtime.evaluation.validator import Judge, Logic, Rule
+from pursuant_runtime.evaluation.validator import Judge, Logic, Rule, Validator
 from pursuant_runtime.program.declarations import Edition, Requirement, Setting
 
 Entry = tuple[Requirement, Judge]
 
 
+class PoolName(NamedTuple):
+    """Duties that draw on the same performances. A payment or an act is used up; the others are not."""
+
+    event: str
+    kind: Literal["payment", "act", "beforehand", "prohibition"]
+    name: str  # the field that a payment adds up in, or else the requirement
+
+
+def pool_of(requirement: Requirement) -> PoolName:
+    terms = requirement.performance
+    assert terms is not None
+    if requirement.forbids:
+        return PoolName(terms.event, "prohibition", requirement.id)
+    if terms.earlier == "standing":
+        return PoolName(terms.event, "beforehand", requirement.id)
+    if terms.total:
+        return PoolName(terms.event, "payment", terms.total.name)
+    return PoolName(terms.event, "act", requirement.id)
+
+
+class Pool:
+    """What all the versions together ask of one pool."""
+
+    def __init__(self, name: PoolName, first_day: date) -> None:
+        self.name = name
+        self.first_day = first_day
+        self.is_used_up = name.kind in ("payment", "act")
+        self.total = ""  # the field that adds up, if one does
+        self.filtered = False
+        #: Each way of matching, with the day before which unused performances are kept for it.
+        self.matchings: dict[tuple[str, ...], date] = {}
+
+
 class Index:
+    """One version."""
+
     def __init__(self, edition: Edition, logic: Logic) -> None:
         self.edition = edition
         self.logic = logic
         self.by_id = {entry[0].id: entry for entry in logic.requirements}
+        self.positions = {check: position for position, check in enumerate(self.by_id)}
         self.on_event: dict[str, list[Entry]] = defaultdict(list)
         self.on_breach: dict[str, list[Entry]] = defaultdict(list)
         self.recurring: dict[str, list[Entry]] = defaultdict(list)  # by cycle
-        self.standing: dict[str, list[Entry]] = defaultdict(list)  # by party
-        self.on_own_fact: dict[tuple[str, str], list[Entry]] = defaultdict(list)
-        self.on_any_fact: dict[tuple[str, str], list[Entry]] = defaultdict(list)
-        self.on_parameter: dict[str, list[Entry]] = defaultdict(list)
+        self.standing: list[Entry] = []
+        #: By requirement: `lasted` triggers. Those of later versions are here too, as their spells count.
+        self.watches: dict[str, Rule] = dict(logic.watches)
         self.settings: dict[str, list[tuple[Setting, Rule]]] = defaultdict(list)
         self.set_on_breach: dict[str, list[tuple[Setting, Rule]]] = defaultdict(list)
+        self._readers: dict[tuple[str, tuple[str, ...]], list[tuple[Entry, bool]]] = {}
         for setting in logic.settings:
             if setting[0].event:
                 self.settings[setting[0].event].append(setting)
             for breach in setting[0].breaches:
                 self.set_on_breach[breach].append(setting)
         for entry in logic.requirements:
-            self._add(entry)
-        self._watching: dict[tuple[str, tuple[str, ...]], tuple[list[Entry], list[Entry]]] = {}
+            trigger = entry[0].trigger
+            if trigger.kind == "event":
+                self.on_event[trigger.event].append(entry)
+            elif trigger.kind == "breach":
+                for requirement in trigger.breaches:
+                    self.on_breach[requirement].append(entry)
+            elif trigger.kind == "every":
+                self.recurring[trigger.cycle].append(entry)
+            else:
+                self.standing.append(entry)
 
-    def watching(self, party: str, facts: tuple[str, ...]) -> tuple[list[Entry], list[Entry]]:
-        """The standing requirements to judge again when these facts change: for that party, and for all."""
-        if (party, facts) not in self._watching:
-            own, wide = (
-                list({each[0].id: each for fact in facts for each in by_fact.get((party, fact), ())}.values())
-                for by_fact in (self.on_own_fact, self.on_any_fact)
-            )
-            self._watching[party, facts] = own, wide
-        return self._watching[party, facts]
+    def readers_of(self, party: str, facts: tuple[str, ...]) -> list[tuple[Entry, bool]]:
+        """The standing requirements that read these facts, each with whether it reads them of others."""
+        if (party, facts) not in self._readers:
+            found = self._readers[party, facts] = []
+            for entry in self.standing:
+                trigger = entry[0].trigger
+                wide = any((party, fact) in trigger.reads_others for fact in facts)
+                if wide or (trigger.party == party and not {"name", *trigger.reads}.isdisjoint(facts)):
+                    found.append((entry, wide))
+        return self._readers[party, facts]
 
-    def joins_quietly(self, party: str) -> bool:
-        """Whether no standing requirement is judged just because a new party is named."""
-        own, wide = self.watching(party, ("name",))
-        return not wide and all(each.trigger.starts and "name" not in each.trigger.starts for each, _ in own)
 
-    def _add(self, entry: Entry) -> None:
-        trigger = entry[0].trigger
-        if trigger.kind == "event":
-            self.on_event[trigger.event].append(entry)
-        elif trigger.kind == "breach":
-            for requirement in trigger.breaches:
-                self.on_breach[requirement].append(entry)
-        elif trigger.kind == "every":
-            self.recurring[trigger.cycle].append(entry)
-        else:
-            self.standing[trigger.party].append(entry)
-            for fact in {"name", *trigger.reads}:
-                self.on_own_fact[trigger.party, fact].append(entry)
-            for party_fact in trigger.reads_others:
-                self.on_any_fact[party_fact].append(entry)
-            for parameter in trigger.parameters:
-                self.on_parameter[parameter].append(entry)
+class Versions:
+    """The versions from the one in force on `first_day`, and what must be known of them all in advance."""
+
+    def __init__(self, validator: Validator, first_day: date) -> None:
+        timeline = validator.timeline_from(first_day)
+        self.starts = {edition.id: day for day, edition in timeline}
+        self.indexes = {edition.id: Index(edition, validator.logic(edition)) for _, edition in timeline}
+        self.pools: dict[PoolName, Pool] = {}
+        self.performed_by: dict[str, list[Pool]] = defaultdict(list)
+        #: The requirements whose breach has a consequence in some version.
+        self.followed = {
+            check for index in self.indexes.values() for check in (*index.on_breach, *index.set_on_breach)
+        }
+        #: By version and requirement: the later version that its open duties follow.
+        self.moves: dict[tuple[str, str], str] = {}
+        indexes = list(self.indexes.values())
+        for position, index in enumerate(indexes):
+            for requirement, _ in index.logic.requirements:
+                if requirement.performance:
+                    self._expect(requirement, index.edition.id, indexes[position + 1 :])
+            self._watch_ahead(index, indexes[position + 1 :])
+        for (_, check), version in self.moves.items():
+            if (entry := self.indexes[version].by_id.get(check)) and entry[0].performance:
+                self._keep(entry[0], self.starts[version])
+
+    def requirement(self, version: str, check: str) -> Requirement:
+        return self.indexes[version].by_id[check][0]
+
+    def is_stateless(self, index: Index, event: str) -> bool:
+        """Whether such an event changes nothing, and its findings rest on nothing that another can change."""
+        return not (event in self.performed_by or event in index.settings) and all(
+            each.stateless and not each.performance and each.id not in self.followed
+            for each, _ in index.on_event.get(event, ())
+        )
+
+    def _expect(self, requirement: Requirement, version: str, later: list[Index]) -> None:
+        name, terms = pool_of(requirement), requirement.performance
+        assert terms is not None
+        if name not in self.pools:
+            self.pools[name] = Pool(name, self.starts[version])
+            self.performed_by[name.event].append(self.pools[name])
+        pool = self.pools[name]
+        pool.total = terms.total.name if terms.total else pool.total
+        pool.filtered |= terms.filtered
+        looks_back = terms.earlier == "since" if requirement.forbids else bool(terms.earlier)
+        self._keep(requirement, date.max if looks_back else date.min)
+        for index in later:
+            if requirement.lineage[0] in index.edition.transitional:
+                self.moves[version, requirement.id] = index.edition.id
+                break
+
+    def _keep(self, requirement: Requirement, until: date) -> None:
+        assert requirement.performance is not None
+        matchings = self.pools[pool_of(requirement)].matchings
+        matching = tuple(field.name for field in requirement.performance.matching)
+        matchings[matching] = max(matchings.get(matching, until), until)
+
+    @staticmethod
+    def _watch_ahead(index: Index, later: list[Index]) -> None:
+        for other in later:
+            for check, watch in other.logic.watches.items():
+                if check not in index.by_id and check not in index.watches:
+                    index.watches[check] = watch
+                    index.standing.append(other.by_id[check])

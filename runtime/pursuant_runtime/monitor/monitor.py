@@ -1,431 +1,326 @@
-"""The monitor takes events in time order, and gives findings as they arise."""
+"""The monitor takes events in time order, and gives back what arises."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from datetime import date, datetime
-from decimal import Inexact
-from typing import Any, TypeVar
 
 from pursuant_runtime.errors import CalendarRangeError, InputError, RefusedEvent
-from pursuant_runtime.evaluation.operations.choices import one_of_these, same
 from pursuant_runtime.evaluation.operations.dates import date_of
-from pursuant_runtime.evaluation.outcomes import Condition, Duty, Excepted
-from pursuant_runtime.evaluation.validator import Rule, Validator
-from pursuant_runtime.evaluation.world import Record, World
-from pursuant_runtime.monitor.cycles import next_start, period_around
+from pursuant_runtime.evaluation.validator import Validator
+from pursuant_runtime.evaluation.world import Record
+from pursuant_runtime.monitor.cases import Case
+from pursuant_runtime.monitor.consequences import Consequences
+from pursuant_runtime.monitor.context import Context
+from pursuant_runtime.monitor.cycles import STARTS, Cycles
+from pursuant_runtime.monitor.date_only import DateOnly
+from pursuant_runtime.monitor.deadlines import LAPSES, MAY_LAPSE
 from pursuant_runtime.monitor.duties import Duties
-from pursuant_runtime.monitor.index import Entry, Index
-from pursuant_runtime.monitor.recorder import FOR_GOOD, Occasion, Recorder, Remark, Waiver
-from pursuant_runtime.monitor.runs import Run, Runs
-from pursuant_runtime.monitor.shortcuts import Shortcuts
-from pursuant_runtime.monitor.spells import Spells
-from pursuant_runtime.monitor.timers import RECURRENCE, VERSION, WAIVER_END, Timers
-from pursuant_runtime.program.declarations import Edition, Setting
+from pursuant_runtime.monitor.facts import Facts
+from pursuant_runtime.monitor.index import Versions
+from pursuant_runtime.monitor.moments import Moment, exactly_at
+from pursuant_runtime.monitor.notes import Notice, Result
+from pursuant_runtime.monitor.queues import Act
+from pursuant_runtime.monitor.recorder import Recorder
+from pursuant_runtime.monitor.spells import ENDS, MAY_END
+from pursuant_runtime.monitor.standing import Standing
+from pursuant_runtime.monitor.state import State, Table
+from pursuant_runtime.monitor.timers import EVENTS, VERSION, WAIVER_END, Slot, Timer
+from pursuant_runtime.monitor.waivers import FOR_GOOD, Waiver, Waivers
 from pursuant_runtime.results.findings import Finding, Place
-from pursuant_runtime.values.events import DETERMINATION, WAIVER, Event, Take
+from pursuant_runtime.values.events import DETERMINATION, WAIVER, Event
 from pursuant_runtime.values.formatting import as_text
-from pursuant_runtime.values.numbers import MAX_RESULT_DIGITS
-from pursuant_runtime.values.periods import DAY
-from pursuant_runtime.values.unknown import Unknown, bounds
+from pursuant_runtime.values.schema import EventType
+from pursuant_runtime.values.unknown import blend, is_known
 from pursuant_runtime.values.zones import TICK, end_of, start_of
 
-Fault = TypeVar("Fault", bound=InputError)
-Judged = tuple[Occasion, Condition | Duty | Excepted]
-
-
-class _Carried(dict[str, Any]):
-    """The fields behind a breach, which an older version's trigger may not have had."""
-
-    def __missing__(self, name: str) -> Unknown:
-        return Unknown([name])
-
-
-def unusable(error: Exception, provision: str) -> InputError:
-    """Say which provision could not be worked out, and why."""
-    if isinstance(error, InputError):
-        error.cause = f"{error.cause} ({provision})" if provision not in error.cause else error.cause
-        return error
-    if isinstance(error, RecursionError):
-        return InputError(f"{provision} rests on too long a chain of values", "Shorten the chain.")
-    if isinstance(error, Inexact):
-        cause = f"{provision} needs a figure of more than {MAX_RESULT_DIGITS:,} digits"
-        return InputError(cause, "Round it in the rule.")
-    return InputError(f"{provision} leads to a date or figure out of range ({error})", "Check its inputs.")
+_NEW_VERSION, _WAIVER_ENDS = "new version", "waiver ends"
 
 
 class Monitor:
-    """Call it inside `numbers.exactly()`. `covers` names the events whose recurring duties are judged."""
+    """Call it inside `numbers.exactly()`. A call that raises has changed nothing.
+
+    `covers` names the events whose recurring duties are judged from the start. Given the `state` of another
+    monitor of the same rulebook, it carries on from there.
+    """
 
     def __init__(
         self,
         validator: Validator,
-        sink: Callable[[Finding], None],
         *,
         include_complied: bool = False,
         explain: bool = False,
         covers: Iterable[str] = (),
+        state: State | None = None,
     ) -> None:
-        self.validator = validator
-        self.explain = explain
-        self.covers = set(covers)
-        self.world = World(validator.schema, validator.calendars)
-        self.timers = Timers()
-        self.recorder = Recorder(self.world, include_complied, sink, self._follow_breach)
-        self.duties = Duties(self.world, self.timers, self.recorder)
-        self.spells = Spells(self)
-        self.used: list[Index] = []  # the versions that have been in force
-        self.index: Index
-        self.now: datetime
-        self.shortcuts: Shortcuts
-        self.runs: Runs
-        self._cycles: set[str] = set()
-        self._setting: set[tuple[str, str]] = set()
+        self.state = state or State()
+        self.context = context = Context(validator, self.state, include_complied, explain)
+        self.view = context.view
+        self.waivers = Waivers(context)
+        recorder, self.facts = Recorder(context, self.waivers), Facts(context)
+        self.duties = Duties(context, recorder)
+        self.standing = Standing(context, recorder, self.facts)
+        self.consequences = Consequences(context, recorder, self.facts, self.duties, self.standing)
+        self.cycles = Cycles(context, self.consequences, covers)
+        self.date_only = DateOnly(
+            context, self.duties.ledger, self.standing, self._take_again, self._run_timers
+        )
+        context.on_breach, context.on_window_end = self.consequences.follow, self.consequences.window_ends
+        self.standing.spells.on_end = self.consequences.spell_ends
+        self._start: Table[date] = Table(self.state, "first day")
+        if self.first_day:
+            context.versions = Versions(validator, self.first_day)
+
+    @property
+    def first_day(self) -> date | None:
+        return self._start.get("", "")
+
+    @property
+    def now(self) -> datetime | None:
+        return self.state.now
+
+    def feed(self, event: Event) -> list[Result]:
+        """Raises `RefusedEvent` for a fault of the event's own, and `InputError` for one on the way to it."""
+        try:
+            return self._atomically(self._feed, event)
+        except InputError as error:
+            raise self._placed(error, event) from None
+
+    def advance(self, to: datetime) -> list[Result]:
+        """Let time pass, as far as the events of that instant."""
+        return self._atomically(self._advance, to)
+
+    def finish(self, as_of: datetime) -> list[Result]:
+        """Advance, and give all that is held back or still open. No event may follow."""
+        return self._atomically(self._finish, as_of)
+
+    def as_it_stands(self) -> list[Result]:
+        """What finishing now would give. Nothing changes."""
+        return self._atomically(self._finish, self.context.now, keep=False) if self.now else []
+
+    def unaffected_by_order(self, event: Event) -> list[Finding]:
+        """Of the findings that are held back with the last event, those that rest on it alone."""
+        versions, found = self.context.versions, []
+        for result in self.date_only.held_with(event):
+            if type(result) is Finding:
+                requirement = versions.requirement(result.version, result.check)
+                if (
+                    requirement.stateless
+                    and requirement.trigger.kind == "event"
+                    and not requirement.performance
+                ):
+                    found.append(result)
+        return found
+
+    def _atomically(self, step: Callable[..., None], argument: object, keep: bool = True) -> list[Result]:
+        state, results = self.state, self.context.results
+        mark, done = state.mark(), False
+        try:
+            step(argument)
+            done = keep
+            return results.copy()
+        except RecursionError:
+            raise InputError("breaches set off too long a chain of others", "Shorten the chain.") from None
+        finally:
+            results.clear()
+            if not done:
+                self.context.timers.restore(state.roll_back(mark))
+            elif self.date_only.day is None:
+                state.journal.clear()
 
     # ------------------------------------------------------------------ the clock
 
-    def begin(self, at: datetime) -> None:
-        """Start the clock at the beginning of the first event's day."""
-        zone = self.world.zone
-        day = at.astimezone(zone).date()
-        first = self.validator.in_force(day)
-        self.now = start_of(day, zone)
-        for start, edition in self.validator.timeline():
-            if start > day:
-                self.timers.add(start_of(start, zone), VERSION, self._enter, edition)
-        self._enter(first)
+    def _begin(self, at: datetime) -> None:
+        """Start the clock at the beginning of that day."""
+        context, state, zone = self.context, self.state, self.view.zone
+        day = self.view.day_of(at)
+        context.versions = Versions(context.validator, day)
+        self._start.put("", "", day)
+        state.now, state.phase, state.version = (
+            start_of(day, zone),
+            VERSION,
+            next(iter(context.versions.starts)),
+        )
+        for version, start in list(context.versions.starts.items())[1:]:
+            context.timers.add((start_of(start, zone), VERSION), (), (_NEW_VERSION, version))
+        self.cycles.schedule()
 
-    def advance(self, to: datetime) -> None:
-        timers = self.timers
-        while timers.next is not None and timers.next <= to:
-            self.now = max(self.now, timers.next)
-            timers.run_next()
-        self.now = to
+    def _advance(self, to: datetime) -> None:
+        if self.now is None:
+            self._begin(to)
+        self._reach((max(to, self.context.now), WAIVER_END))
+        if (day := self.date_only.day) and day.last <= to:
+            self.date_only.close(self.context.slot)
 
-    def _enter(self, edition: Edition) -> None:
-        self.index = Index(edition, self.validator.logic(edition))
-        self.used.append(self.index)
-        for requirement, _ in self.index.logic.requirements:
-            self.duties.expect(requirement)
-        self.shortcuts, self.runs = Shortcuts(self), Runs(self)
-        if edition.transitional:
-            self._move_duties(set(edition.transitional))
-        self.spells.version_changed()
-        self.start_cycles()
+    def _finish(self, as_of: datetime) -> None:
+        self._advance(as_of)
+        if self.date_only.day:
+            self.date_only.close(self.context.slot)
+        self._run_timers(self.context.slot)
+        self.duties.deadlines.report_open()
 
-    def _move_duties(self, provisions: set[str]) -> None:
-        for old in self.duties.all_open():
-            occasion, latest = old.occasion, bounds(old.deadline)[1]
-            if occasion.requirement.lineage[0] not in provisions or (
-                latest is not None and latest < self.now
-            ):
-                continue
-            self.duties.withdraw(old)
-            entry = self.index.by_id.get(occasion.requirement.id)
-            trigger = occasion.requirement.trigger
-            self.world.previous = _Carried((trigger.event and trigger.party and occasion.previous) or {})
-            judged = entry and self.ask(
-                entry,
-                _Carried(occasion.fields),
-                occasion.party,
-                occasion.subject,
-                occasion.places,
-                occasion.at,
-            )
-            if judged and isinstance(judged[1], Duty):
-                judged[0].key = self.duties.key_text(old)
-                self.duties.start(judged[0], judged[1], self.now, old)
-            elif judged:
-                self.act(judged)
-        for lane in self.duties.all_lanes():
-            lane.put_in_order()
+    def _reach(self, slot: Slot) -> None:
+        if (day := self.date_only.day) and day.last < slot[0]:
+            self._run_timers((day.last, WAIVER_END))
+            self.date_only.close((day.last, WAIVER_END))
+        self._run_timers(slot)
+        self.view.dawns(slot[0])
 
-    def start_cycles(self) -> None:
-        """Schedule the recurring duties that the log covers, from the next period that starts."""
-        zone = self.world.zone
-        for cycle, entries in self.index.recurring.items():
-            if cycle not in self._cycles and any(map(self._is_covered, entries)):
-                self._cycles.add(cycle)
-                today = self.now.astimezone(zone).date()
-                first = next_start(cycle, today if self.now == start_of(today, zone) else today + DAY)
-                self.timers.add(start_of(first, zone), RECURRENCE, self._recur, (cycle, first))
+    def _run_timers(self, last: Slot) -> None:
+        context, state = self.context, self.state
+        while slot := context.timers.next_by(last):
+            since = len(context.results)
+            state.now, state.phase = slot
+            self.consequences.start_step()
+            if slot[1] == WAIVER_END:
+                self.standing.waivers_end([timer[1] for timer in context.timers.take(slot)])
+            for timer in context.timers.take(slot):
+                self._fire(timer)
+            if self.date_only.day:
+                self.date_only.hold(None, since)
+        state.now, state.phase = last
 
-    def _is_covered(self, entry: Entry) -> bool:
-        return entry[0].performance is None or entry[0].performance.event in self.covers
+    def _fire(self, timer: Timer) -> None:
+        kind, *details = timer
+        self.consequences.start_step()
+        if kind in (LAPSES, MAY_LAPSE):
+            deadlines = self.duties.deadlines
+            duty = deadlines.find(*details)
+            assert duty is not None
+            (deadlines.lapses if kind == LAPSES else deadlines.may_lapse)(duty)
+        elif kind in (ENDS, MAY_END):
+            (self.standing.spells.ends if kind == ENDS else self.standing.spells.may_end)(*details)
+        elif kind == STARTS:
+            self.cycles.start_period(*details)
+        else:
+            self._enter_version(*details)
 
-    def _recur(self, period: tuple[str, date]) -> None:
-        cycle, day = period
-        world = self.world
-        first, last = period_around(cycle, day)
-        self.timers.add(start_of(last + DAY, world.zone), RECURRENCE, self._recur, (cycle, last + DAY))
-        if cycle in world.calendars and not world.calendars[cycle].is_open(day):
-            return
-        for entry in filter(self._is_covered, self.index.recurring.get(cycle, ())):
-            trigger = entry[0].trigger
-            subjects = world.parties[trigger.party] if trigger.party else {trigger.subject: {}}
-            for name, party in list(subjects.items()):
-                fields = {"at": self.now, "first_day": first, "last_day": last}
-                self.put(entry, fields, party, name, (), key=first.isoformat())
+    def _enter_version(self, version: str) -> None:
+        kinds, self.state.version = self.standing.kinds(), version
+        self.consequences.follow_version()
+        self.duties.follow_version()
+        self.standing.follow_version(kinds)
+        self.cycles.schedule()
 
     # ------------------------------------------------------------------ events
 
-    def feed(self, event: Event, only: Take | None = None) -> None:
-        """`only` does what is left to do, where screens have dealt with the rest."""
-        try:
-            self._take(event, only)
-        except InputError as error:
-            raise _placed(error, event, self.world) from None
-
-    def feed_run(self, run: Run, refuse: Callable[[RefusedEvent, int], None]) -> None:
-        """Like `feed` for each event, once the clock has reached their day. `refuse` also gets a place."""
-        batch, timers = run.batch, self.timers
-        places, turns = batch.in_turn(run.tables, self.runs.turns(run))
-        for place, at, turn in zip(places, batch.times_at(places), turns, strict=True):
+    def _feed(self, event: Event) -> None:
+        context, date_only = self.context, self.date_only
+        if self.now is None:
             try:
-                if timers.next is not None and timers.next <= at:
-                    self.advance(at)
-                self.now = at
-                if next(turn) is True:
-                    event = batch.event(place)
-                    self.shortcuts[event.type](event)
-            except RefusedEvent as error:
-                refuse(_placed(error, batch.event(place), self.world), place)
-            except InputError as error:
-                raise _placed(error, batch.event(place), self.world) from None
-
-    def _take(self, event: Event, only: Take | None) -> None:
-        if not self.used:
-            try:
-                self.begin(event.at)
+                self._begin(event.at)
             except InputError as error:
                 raise RefusedEvent(error.cause, error.remedy, field="at") from None
-        waived = self._waiver_in(event) if event.type == WAIVER else None
-        if self.timers.next is not None and self.timers.next <= event.at:
-            self.advance(event.at)
-        self.now = event.at
+        self._reach((event.at, EVENTS))
+        is_notice = event.type in (DETERMINATION, WAIVER)
+        if event.dated and not is_notice and not date_only.day:
+            date_only.open(end_of(self.view.day_of(event.at), self.view.zone))
+        since = len(context.results)
+        try:
+            self._take(event)
+        except InputError as error:
+            raise RefusedEvent(error.cause, error.remedy, field=error.field) from error
+        if date_only.day and (event.dated or is_notice or not self._is_stateless(event.type)):
+            date_only.hold(event, since)
+        if not event.dated:
+            self._run_timers((event.at, EVENTS))
+
+    def _is_stateless(self, name: str) -> bool:
+        return not self.view.schema.events[name].party and self.context.versions.is_stateless(
+            self.context.index, name
+        )
+
+    def _take_again(self, event: Event) -> None:
+        if not event.dated:
+            self._run_timers((event.at, EVENTS))
+        try:
+            self._take(event)
+        except InputError as error:
+            raise self._placed(error, event) from None
+
+    def _take(self, event: Event) -> None:
+        self.consequences.start_step()
+        place, at = Place(event.file, event.line), event.fields["at"]
+        is_floating = event.dated and (self.date_only.day or self.context.day)
+        moment = Moment(at, event.at, at.high, dated=True) if is_floating else exactly_at(event.at)
         if event.type == DETERMINATION:
-            self.world.determine(event.fields["name"], event.subject, event.fields["value"])
-            self.spells.determined(event.fields["name"], event.subject, Place(event.file, event.line))
-        elif waived:
-            self._grant(event.subject, *waived)
-        elif only is not None:
-            only(event)
+            self._determine(event, moment, place)
+        elif event.type == WAIVER:
+            self._waive(event, place)
         else:
-            self.shortcuts[event.type](event)
+            self._judge(event, self.view.schema.events[event.type], moment, place)
 
-    def judge_screened(self, entries: Sequence[Entry], event: Event) -> Remark | None:
-        """Such an event is about no party, and performs nothing. Gives the last thing said of it."""
-        places, outcomes = (Place(event.file, event.line),), []
-        try:
-            for entry in entries:
-                outcomes.append(self.ask(entry, event.fields, {}, event.subject, places))
-        except InputError as error:
-            raise RefusedEvent(error.cause, error.remedy, field=error.field) from error
-        return self._act_on(event, outcomes)
-
-    def judge(self, event: Event) -> None:
-        """The general way with an event of the rulebook's own types. `shortcuts` must do just the same."""
-        world, name, fields = self.world, event.subject, event.fields
-        kind = world.schema.events[event.type]
-        places = (Place(event.file, event.line),)
+    def _judge(self, event: Event, kind: EventType, moment: Moment, place: Place) -> None:
+        context, view, name, fields = self.context, self.view, event.subject, event.fields
+        index, performs = context.index, event.type in context.versions.performed_by
         party: Record = {}
-        changes: Record = {}
-        known = True
-        if kind.party:
-            parties = world.parties[kind.party]
-            known = name in parties
-            party = world.previous = parties[name] if known else world.facts(kind.party, name)
-        performs = event.type in self.duties.lanes
-        try:
-            if performs:
-                self.duties.check(event)
-            if event.type in self.index.settings:
-                changes = self._changes(self.index.settings[event.type], fields, party, name)
-            if changes or not known:
-                party = parties[name] = party | changes
-            entries = self.index.on_event.get(event.type, ())
-            outcomes = [self.ask(each, fields, party, name, places) for each in entries]
-        except InputError as error:
-            if not known:
-                parties.pop(name, None)
-            elif changes:
-                parties[name] = world.previous
-            raise RefusedEvent(error.cause, error.remedy, field=error.field) from error
+        previous, changed = None, tuple[str, ...]()
         if performs:
-            self.duties.perform(event)
-        self._act_on(event, outcomes)
-        if changes or not known:
-            self.spells.facts_changed(kind.party, name, changes if known else ["name", *changes], places[0])
+            self.duties.check(event.type, fields)
+        if kind.party:
+            party = view.previous = previous = view.current(kind.party, name)
+            changes = self.facts.changes(index.settings.get(event.type, ()), fields, party, name)
+            changed = self.facts.set(kind.party, name, changes, place)
+            party = view.current(kind.party, name) if changed else party
+        said, serial = [], self.state.next_serial()
+        if entries := index.on_event.get(event.type):
+            key, doubt = event.id, None
+            if kind.key:
+                types, values = (
+                    {each.name: each.type for each in kind.fields},
+                    [fields[each] for each in kind.key],
+                )
+                key = ", ".join(as_text(fields[each], types[each], view.schema) for each in kind.key)
+                doubt = None if is_known(values) else blend(values)
+            case = Case(name, key, moment, fields, party, (place,), previous, key_doubt=doubt, event=serial)
+            said = [answer for entry in entries if (answer := self.consequences.ask(entry, case))]
+        if performs:
+            self.duties.perform(event.type, Act(serial, moment, name, fields, place))
+            self.cycles.cover(event.type)
+        if said:
+            self.consequences.apply(said)
+        if changed:
+            self.standing.facts_changed(kind.party, name, changed, moment, place)
 
-    def _act_on(self, event: Event, outcomes: Iterable[Judged | None]) -> Remark | None:
-        remark = None
-        for judged in outcomes:
-            if judged:
-                judged[0].key = self.key_text(event)
-                remark = self.act(judged)
-        return remark
+    def _determine(self, event: Event, moment: Moment, place: Place) -> None:
+        name, subject, day = event.fields["name"], event.subject, self.context.day
+        notice = Notice(place, f"The determination of {name}" + (f" for {subject}" if subject else ""))
+        made = event.fields["value"], notice._replace(reached=True)
+        self.context.results.append(notice)
+        self.view.determined.put(name, subject, made)
+        if day and day.side is day.timed:
+            day.timed.determinations[name, subject].append(made)
+        self.standing.determined(name, subject, moment, place)
 
-    def key_text(self, event: Event) -> str | None:
-        kind = self.world.schema.events[event.type]
-        if not kind.key:
-            return event.id
-        types = {field.name: field.type for field in kind.fields}
-        return ", ".join(as_text(event.fields[name], types[name], self.world.schema) for name in kind.key)
-
-    def _changes(
-        self, settings: list[tuple[Setting, Rule]], fields: Record, party: Record, subject: str
-    ) -> Record:
-        """What an event does to its party's facts. The order of the provisions makes no difference."""
-        certain: dict[str, tuple[str, Any]] = {}
-        doubtful = []
-        for setting, rule in settings:
-            provision = setting.provision or f"the declaration of {setting.event}"
-            applies, value = self.run(rule, provision, fields, party, subject)
-            if applies is True:
-                other, earlier = certain.setdefault(setting.fact, (provision, value))
-                if earlier is not value and (agree := same(earlier, value)) is not True:
-                    if agree is False:
-                        cause = f"{other} and {provision} set {setting.fact} to different values"
-                        raise InputError(cause, "Narrow one of them, or switch it off with `does not apply`.")
-                    certain[setting.fact] = (other, one_of_these([earlier, value]))
-            elif applies is not False:
-                doubtful.append((setting.fact, applies, value))
-        changes = {fact: value for fact, (_, value) in certain.items()}
-        for fact, applies, value in doubtful:
-            changes[fact] = one_of_these([changes.get(fact, party[fact]), value], applies)
-        return changes
-
-    def _waiver_in(self, event: Event) -> tuple[str, Waiver]:
-        """With the id of the provision that it cites."""
-        zone, rule, end = self.world.zone, event.fields["rule"], event.fields["until"]
-        day = event.at.astimezone(zone).date()
-        provision = self.validator.logic(self.validator.in_force(day)).citations.get(rule)
+    def _waive(self, event: Event, place: Place) -> None:
+        context, rule, key, end = self.context, *(event.fields[each] for each in ("rule", "key", "until"))
+        provision = context.index.logic.citations.get(rule)
         if provision is None:
-            raise RefusedEvent(
-                f"there is no {rule} on {day}", "Cite the numbering of that day.", field="rule"
-            )
-        end = end_of(end, zone) if type(end) is date else end
+            cause = f"there is no {rule} on {self.view.day_of(event.at)}"
+            raise InputError(cause, "Cite the numbering of that day.", field="rule")
+        end = end_of(end, self.view.zone) if type(end) is date else end
         if end is not None and end < event.at:
-            raise RefusedEvent("is before the waiver itself", "Correct the date.", field="until")
-        return provision, Waiver(rule, event.at, end or FOR_GOOD, Place(event.file, event.line))
+            raise InputError("is before the waiver itself", "Correct the date.", field="until")
+        notice = Notice(place, f"The waiver of {rule} for {event.subject}" + (f", key {key}," if key else ""))
+        waiver = Waiver(event.subject, provision, key, rule, event.at, end or FOR_GOOD, notice)
+        context.results.append(notice)
+        self.waivers.grant(waiver)
+        self.standing.waiver_granted(waiver)
+        if end is not None:
+            context.timers.add((end + TICK, WAIVER_END), (event.subject,), (_WAIVER_ENDS, event.subject))
 
-    def _grant(self, subject: str, provision: str, waiver: Waiver) -> None:
-        self.recorder.grant(subject, provision, waiver)
-        if waiver.end is not FOR_GOOD:
-            self.timers.add(waiver.end + TICK, WAIVER_END, self.spells.waiver_ends, subject)
+    def _placed(self, error: InputError, event: Event) -> InputError:
+        cause = error.__cause__ or error
+        if isinstance(cause, CalendarRangeError) and not error.field:
+            error.field = self._nearest_date(event, cause.day)
+        return error.at(event.file, event.line)
 
-    def _follow_breach(self, occasion: Occasion, at: datetime) -> None:
-        requirement, name, world = occasion.requirement, occasion.subject, self.world
-        settings = self.index.set_on_breach.get(requirement.id)
-        if not settings and requirement.id not in self.index.on_breach:
-            return
-        # A breach by an event that gives no time is itself at no known time.
-        fields = _Carried(occasion.fields, at=occasion.fields.get("at", at) if at == occasion.at else at)
-        if settings:
-            self._set_on_breach(settings, fields, occasion)
-        for entry in self.index.on_breach.get(requirement.id, ()):
-            kind = entry[0].trigger.party
-            party = world.facts(kind, name) if kind else {}
-            self.put(entry, fields, party, name, occasion.places, key=occasion.key, at=at)
-
-    def _set_on_breach(
-        self, settings: list[tuple[Setting, Rule]], fields: Record, occasion: Occasion
-    ) -> None:
-        kind, name, breach = (
-            settings[0][0].party,
-            occasion.subject,
-            (occasion.requirement.id, occasion.subject),
-        )
-        if breach in self._setting:
-            cause = f"a breach of {occasion.requirement.source.name} sets facts that bring it about again"
-            raise InputError(cause, "Break the circle in the rulebook.")
-        party = self.world.facts(kind, name)
-        if changes := self._changes(settings, fields, party, name):
-            new = [] if name in self.world.parties[kind] else ["name"]
-            self.world.parties[kind][name] = party | changes
-            self._setting.add(breach)
-            self.spells.facts_changed(kind, name, [*new, *changes], next(iter(occasion.places), None))
-            self._setting.remove(breach)
-
-    # ------------------------------------------------------------------ requirements
-
-    def run(self, rule: Rule, provision: str, fields: Record, party: Record, subject: str) -> Any:
-        world = self.world
-        world.turn_to(subject)
-        if self.explain:
-            world.steps = []
-        try:
-            return rule(fields, party, world)
-        except (InputError, ArithmeticError, ValueError, RecursionError) as error:
-            raise unusable(error, provision) from None
-
-    def ask(
-        self,
-        entry: Entry,
-        fields: Record,
-        party: Record,
-        subject: str,
-        places: tuple[Place, ...],
-        at: datetime | None = None,
-    ) -> Judged | None:
-        """What a requirement says of a case. Nothing changes."""
-        requirement, judge = entry
-        outcome = self.run(judge, requirement.source.name, fields, party, subject)
-        if outcome is None:
-            return None
-        version, steps = self.index.edition.id, self.world.steps
-        return Occasion(
-            requirement,
-            version,
-            subject,
-            None,
-            at or self.now,
-            fields,
-            party,
-            places,
-            steps,
-            self.world.previous,
-        ), outcome
-
-    def put(
-        self,
-        entry: Entry,
-        fields: Record,
-        party: Record,
-        subject: str,
-        places: tuple[Place, ...],
-        key: str | None = None,
-        at: datetime | None = None,
-        certain: Any = True,
-    ) -> None:
-        """Put a requirement to a case that no event of its own brings about."""
-        if judged := self.ask(entry, fields, party, subject, places, at):
-            judged[0].key = key
-            if not isinstance(judged[1], Excepted):
-                judged[1].applies &= certain
-            self.act(judged)
-
-    def act(self, judged: Judged) -> Remark | None:
-        occasion, outcome = judged
-        if type(outcome) is Duty:
-            self.duties.start(occasion, outcome, self.now)
-            return None
-        return self.recorder.condition(occasion, outcome)  # type: ignore[arg-type]
-
-
-def _placed(error: Fault, event: Event, world: World) -> Fault:
-    if isinstance(error, CalendarRangeError) or isinstance(error.__cause__, CalendarRangeError):
-        error.field = error.field or _nearest_date(
-            event, getattr(error.__cause__ or error, "day", None), world
-        )
-    error.at(event.file, event.line)
-    return error
-
-
-def _nearest_date(event: Event, day: object, world: World) -> str:
-    """The field most likely to have led to a day outside the calendar."""
-    if not isinstance(day, date):
-        return "at"
-    moments = {"at": event.at} | {name: value for name, value in event.fields.items() if name != "at"}
-    distances = {
-        name: abs(date_of(world, value) - day) for name, value in moments.items() if isinstance(value, date)
-    }
-    return min(distances, key=distances.__getitem__)
+    def _nearest_date(self, event: Event, day: object) -> str:
+        """The field most likely to have led to a day outside the calendar."""
+        if not isinstance(day, date):
+            return "at"
+        moments = {"at": event.at} | {name: value for name, value in event.fields.items() if name != "at"}
+        distances = {
+            name: abs(date_of(self.view, value) - day)
+            for name, value in moments.items()
+            if isinstance(value, date)
+        }
+        return min(distances, key=distances.__getitem__)

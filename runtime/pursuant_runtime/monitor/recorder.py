@@ -1,208 +1,141 @@
-"""Turn verdicts into findings: waivers, messages and counts."""
+"""Turn verdicts into findings."""
 
-from bisect import bisect_left
-from collections import Counter
-from collections.abc import Callable, Sequence
-from datetime import UTC, date, datetime
-from operator import attrgetter
+from collections.abc import Sequence
+from datetime import date, datetime
 from typing import Any
 
 from msgspec import Struct
 from msgspec.structs import replace
 
-from pursuant_runtime.evaluation.outcomes import Condition, Excepted
-from pursuant_runtime.evaluation.world import Record, World
+from pursuant_runtime.monitor.cases import Breach, Case, Verdict
+from pursuant_runtime.monitor.context import Context
+from pursuant_runtime.monitor.moments import Moment
+from pursuant_runtime.monitor.notes import Met
+from pursuant_runtime.monitor.waivers import Waiver, Waivers
 from pursuant_runtime.program.declarations import Requirement
 from pursuant_runtime.results.findings import Finding, Place, Status, Step
-from pursuant_runtime.results.selection import Selection
-from pursuant_runtime.values.formatting import as_text
-from pursuant_runtime.values.unknown import Unknown, blend
-
-FOR_GOOD = datetime.max.replace(tzinfo=UTC)
-#: What a finding says before waivers: its status, its message and what is in doubt.
-Remark = tuple[Status, str, Unknown | None]
+from pursuant_runtime.values.unknown import Unknown, blend, negate
 
 
-class Occasion(Struct, gc=False):
-    """One time that a requirement is put to a subject."""
+class Ruling(Struct, frozen=True, gc=False):
+    """A status, with what is in doubt about it and the waiver that bears on it."""
 
-    requirement: Requirement
-    version: str
-    subject: str
-    key: str | None
-    at: datetime
-    fields: Record
-    party: Record
-    places: tuple[Place, ...]
-    steps: list[Step] | None = None
-    previous: Record | None = None  # if the trigger is an event about a party: its facts before then
+    status: Status
+    doubt: Unknown | None = None
+    waiver: Waiver | None = None
+    breached: Any = False  # whether there is a breach to follow up: True, False or unknown
 
 
-class Waiver(Struct, frozen=True):
-    rule: str
-    start: datetime
-    end: datetime  # its last instant
-    place: Place
+COMPLIED = Ruling("complied")
+PENDING = Ruling("pending")
 
 
-class Complied(Struct):
-    """A count that is quicker to add to than `Recorder.counts`."""
-
-    count: int = 0
-
-
-def open_status(doubt: Unknown) -> Status:
-    return "undetermined" if doubt.missing or not doubt.opinions else "needs_judgement"
-
-
-def status_of(outcome: Condition | Excepted) -> Status:
-    """Before waivers. A requirement that is met is met whether or not it applies."""
-    if type(outcome) is not Condition or outcome.holds is True:
-        return "complied"
-    if outcome.holds is False and outcome.applies is True:
-        return "breached"
-    return open_status(blend(outcome.applies, outcome.holds))
+def in_doubt(doubt: Unknown, waiver: Waiver | None = None, breached: Any = False) -> Ruling:
+    status: Status = "undetermined" if doubt.missing or not doubt.opinions else "needs_judgement"
+    return Ruling(status, doubt, waiver, breached)
 
 
 class Recorder:
-    def __init__(
-        self,
-        world: World,
-        include_complied: bool,
-        sink: Callable[[Finding], None],
-        on_breach: Callable[[Occasion, datetime], None],
-    ) -> None:
-        self.world = world
-        self.include_complied = include_complied
-        self.sink = sink
-        self.on_breach = on_breach
-        self.counts: Counter[tuple[str, str]] = Counter()  # by requirement and status
-        self._counters: dict[str, Complied] = {}
-        self.waivers: dict[str, dict[str, list[Waiver]]] = {}  # by subject, then provision id
-        self.selection: Selection | None = None
-        #: By requirement: the complied findings that are in the selection, but did not go to the sink.
-        self.selected: Counter[str] = Counter()
+    def __init__(self, context: Context, waivers: Waivers) -> None:
+        self.context = context
+        self.waivers = waivers
 
-    def counter(self, requirement: Requirement) -> Complied:
-        return self._counters.setdefault(requirement.id, Complied())
-
-    def all_counts(self) -> Counter[tuple[str, str]]:
-        return self.counts + Counter(
-            {(name, "complied"): each.count for name, each in self._counters.items()}
+    def rule_on(self, requirement: Requirement, case: Case, failed: Any, moment: Moment) -> Ruling:
+        """`failed` is whether the requirement both applied and was not met."""
+        if failed is False:
+            return COMPLIED
+        if case.nobody is not None:
+            return in_doubt(doubt := blend(failed, case.nobody), None, doubt)
+        excused, waiver = self.waivers.excuse(requirement, case.subject, case.key_or_doubt, moment)
+        if failed is True and type(excused) is bool:
+            return Ruling("waived" if excused else "breached", None, waiver, not excused)
+        return in_doubt(
+            blend(failed, excused), None if failed is not True else waiver, failed & negate(excused)
         )
 
-    def grant(self, subject: str, provision: str, waiver: Waiver) -> None:
-        """One that an earlier waiver outlasts adds nothing, so those kept are in order of both ends."""
-        granted = self.waivers.setdefault(subject, {}).setdefault(provision, [])
-        if not granted or granted[-1].end < waiver.end:
-            granted.append(waiver)
+    def condition(self, verdict: Verdict, case: Case) -> None:
+        """Record what a requirement says of a case, and follow up a breach."""
+        requirement = self.context.versions.requirement(verdict.version, verdict.check)
+        if type(verdict.owner) is Unknown:
+            case = replace(case, nobody=blend(verdict.owner))
+        elif verdict.owner is not None:
+            key = case.subject if case.key is None else case.key
+            case = replace(case, subject=verdict.owner, key=key, nobody=None)
+        failed = verdict.holds is not True and verdict.applies & case.certain & negate(verdict.holds)
+        ruling = self.rule_on(requirement, case, failed, case.moment)
+        self.list_condition(requirement, verdict, case, ruling)
+        if ruling.breached is not False:
+            self.context.on_breach(Breach(verdict.check, replace(case, certain=ruling.breached)), None)
 
-    def waiver_of(self, requirement: Requirement, subject: str, at: datetime) -> Waiver | None:
-        if granted := self.waivers.get(subject):
-            for provision in requirement.lineage:
-                if waivers := granted.get(provision):
-                    first = bisect_left(waivers, at, key=attrgetter("end"))
-                    if first < len(waivers) and waivers[first].start <= at:
-                        return waivers[first]
-        return None
+    def list_condition(self, requirement: Requirement, verdict: Verdict, case: Case, ruling: Ruling) -> None:
+        if not self.is_listed(requirement, verdict.version, case, ruling, case.moment.earliest):
+            return
+        if verdict.excepted_by:
+            message = f"Does not apply, by reason of {' and '.join(verdict.excepted_by)}."
+        else:
+            message = f"{'Forbids' if requirement.forbids else 'Requires'} {requirement.text}."
+            message += f" Here {verdict.figures}." if verdict.figures else ""
+        at, version = case.moment.earliest, verdict.version
+        self.record(
+            requirement, version, case, ruling, at, message, verdict.steps, excepted_by=verdict.excepted_by
+        )
 
-    @property
-    def only_counts_complied(self) -> bool:
-        """Whether adding to `counts` is all that need be done for what complies."""
-        return not self.include_complied and not self.selection
-
-    def wants(self, occasion: Occasion, status: Status, owner: Any = None) -> bool:
-        """Whether a finding is to be listed. If not, this counts it and nothing more need be done."""
-        if status == "complied" and not self.include_complied:
-            requirement = occasion.requirement
-            self.counts[requirement.id, status] += 1
-            if self.selection:
-                subject = owner if isinstance(owner, str) else occasion.subject
-                self.selected[requirement.id] += self.selection.has(
-                    occasion.version, requirement.lineage[0], subject
-                )
+    def is_listed(
+        self, requirement: Requirement, version: str, case: Case, ruling: Ruling, at: datetime
+    ) -> bool:
+        """Whether a finding must be written out. If not, it has been counted."""
+        context = self.context
+        if case.nobody is not None and not context.reports_unknown_subjects:
+            return False
+        if case.subject in self.waivers.unreached.groups:
+            self.waivers.reach(requirement, case.subject, case.key_or_doubt, at)
+        if ruling is COMPLIED and not context.include_complied:
+            context.results.append(Met(requirement.id, version, requirement.lineage[0], case.subject))
             return False
         return True
 
-    def met(self, requirement: Requirement, version: str, times: int) -> None:
-        """Count what a screen has passed. It passes no event whose subject is selected by name."""
-        self.counts[requirement.id, "complied"] += times
-        selection = self.selection
-        if selection and not selection.subjects and selection.has_provision(version, requirement.lineage[0]):
-            self.selected[requirement.id] += times
-
-    def condition(self, occasion: Occasion, outcome: Condition | Excepted) -> Remark | None:
-        """Gives what it said, if it listed a finding on a condition."""
-        if type(outcome) is not Condition:
-            assert isinstance(outcome, Excepted)
-            if self.wants(occasion, "complied"):
-                message = f"Does not apply, by reason of {' and '.join(outcome.by)}."
-                self.record(occasion, "complied", occasion.at, message, excepted_by=outcome.by)
-            return None
-        owner = outcome.subject
-        if type(owner) is Unknown:
-            outcome.applies &= owner
-        requirement, status = occasion.requirement, status_of(outcome)
-        if not self.wants(occasion, status, owner):
-            return None
-        # The explanation has these values already.
-        steps, self.world.steps = self.world.steps, None
-        self.world.turn_to(occasion.subject)
-        figures = outcome.figures() if outcome.figures else ()
-        self.world.steps, schema, found = steps, self.world.schema, ""
-        for (name, kind), value in zip(requirement.figures, figures, strict=True):
-            found += f"{found and '; '}{name} is {as_text(value, kind, schema)}"
-        if isinstance(owner, str):
-            occasion = replace(occasion, subject=owner, key=occasion.key or occasion.subject)
-        message = f"{'Forbids' if requirement.forbids else 'Requires'} {requirement.text}."
-        message += f" Here {found}." if found else ""
-        doubt = None if status in ("complied", "breached") else blend(outcome.applies, outcome.holds)
-        self.record(occasion, status, occasion.at, message, doubt)
-        return status, message, doubt
-
     def record(
         self,
-        occasion: Occasion,
-        status: Status,
+        requirement: Requirement,
+        version: str,
+        case: Case,
+        ruling: Ruling,
         at: datetime,
         message: str,
-        doubt: Unknown | None = None,
+        steps: list[Step] | None,
         *,
         due: date | datetime | None = None,
         amount: str | None = None,
         places: Sequence[Place] = (),
         excepted_by: tuple[str, ...] = (),
     ) -> None:
-        requirement, local = occasion.requirement, self.world.local
-        if status == "breached" and (waiver := self.waiver_of(requirement, occasion.subject, at)):
-            status = "waived"
-            message += f" Excused by a waiver of {waiver.rule}."
-            places = [*places, waiver.place]
-        missing: Any = ()
+        status, doubt, local = ruling.status, ruling.doubt, self.context.view.local
+        if ruling.waiver:
+            excused = "Excused" if status == "waived" else "Perhaps excused"
+            message += f" {excused} by a waiver of {ruling.waiver.rule}."
+            places = [*places, ruling.waiver.notice.place]
+        missing: tuple[str, ...] = ()
         if doubt is not None:
             missing = tuple(sorted(doubt.missing if status == "undetermined" else doubt.opinions))
             message += (
                 f" {'Missing' if status == 'undetermined' else 'Needs judgement on'}: {', '.join(missing)}."
             )
-        self.counts[requirement.id, status] += 1
-        self.sink(
+        self.context.results.append(
             Finding(
                 requirement.rule,
                 requirement.lineage[0],
-                occasion.version,
-                occasion.subject,
-                occasion.key,
+                version,
+                case.subject,
+                case.key,
                 status,
                 local(at),
                 local(due) if type(due) is datetime else due,
                 message,
                 missing,
-                (*occasion.places, *places) if places else occasion.places,
+                (*case.places, *places),
                 excepted_by,
                 amount,
                 requirement.id,
-                occasion.steps,
+                steps,
             )
         )
-        if status == "breached":
-            self.on_breach(occasion, at)

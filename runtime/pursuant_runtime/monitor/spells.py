@@ -1,126 +1,199 @@
-"""Requirements that hold at all times, and conditions that must have lasted a while."""
+"""Conditions that must have lasted a while. Each possible start of a spell is timed."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Callable
 from datetime import date, datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from msgspec import Struct
+from msgspec.structs import replace
+
+from pursuant_runtime.errors import InputError
+from pursuant_runtime.evaluation.operations.amounts import rising
 from pursuant_runtime.evaluation.operations.dates import after
-from pursuant_runtime.evaluation.outcomes import Condition, Excepted
-from pursuant_runtime.monitor.index import Entry
-from pursuant_runtime.monitor.recorder import status_of
-from pursuant_runtime.monitor.timers import LAPSE, SPELL
+from pursuant_runtime.evaluation.world import Record
+from pursuant_runtime.monitor.cases import Case
+from pursuant_runtime.monitor.context import Context
+from pursuant_runtime.monitor.moments import Moment, exactly_at
+from pursuant_runtime.monitor.state import Table
+from pursuant_runtime.monitor.statuses import FINE, LASTING, Status, Statuses
+from pursuant_runtime.monitor.timers import SPELL
+from pursuant_runtime.program.declarations import Requirement
 from pursuant_runtime.results.findings import Place
-from pursuant_runtime.values.unknown import Unknown
-from pursuant_runtime.values.zones import TICK, end_of
+from pursuant_runtime.values.unknown import Unknown, blend, bounds
+from pursuant_runtime.values.zones import TICK, TIME_OF_DAY, end_of
 
-if TYPE_CHECKING:
-    from pursuant_runtime.monitor.monitor import Monitor
+#: The timers of a spell: for the first time at which it may have lasted its period, and for the last.
+MAY_END, ENDS = "spell may end", "spell ends"
+
+
+class Spell(Struct, frozen=True, gc=False):
+    check: str
+    name: str
+    serial: int
+    start: Moment
+    certain: Any  # whether it began then, and has held since
+    place: Place | None
+    end: Any = None  # by the period in force; None while its requirement is not
+    slots: tuple[datetime, datetime | None] | None = None  # of its timers, which are never in the past
+    rank: int = 0  # of its requirement in the rulebook
+    window: int | None = None
+    is_old_timing: bool = False  # kept because it may have ended before its period changed
 
 
 class Spells:
-    def __init__(self, monitor: "Monitor") -> None:
-        self.monitor = monitor
-        self._lapsed: list[tuple[datetime, str]] = []  # waivers that ended at this instant
-        #: The facts that have been set, by party and then name, each with the event that last set it.
-        self.reported: dict[str, dict[str, dict[str, Place | None]]] = defaultdict(dict)
-        self.statuses: dict[str, dict[str, str]] = defaultdict(dict)  # by requirement, then subject
-        self.lasting: dict[tuple[str, str], tuple[bool, Any]] = {}  # whether it is certain, and its timer
+    def __init__(self, context: Context, statuses: Statuses) -> None:
+        self.context = context
+        self.statuses = statuses
+        self._table: Table[Spell] = Table(context.state, "spells")  # by requirement and subject, then serial
+        #: Takes a requirement, the case of a spell that has lasted, and its window. The monitor sets it.
+        self.on_end: Callable[[str, Case, int | None], None]
 
-    def facts_changed(self, party: str, name: str, facts: Collection[str], place: Place | None) -> None:
-        self.reported[party].setdefault(name, {}).update(dict.fromkeys(facts, place))
-        own, wide = self.monitor.index.watching(party, tuple(facts))
-        for entry in own:
-            self.judge(entry, name, place)
-        self.judge_everyone(wide, place)
+    def watch(
+        self,
+        requirement: Requirement,
+        name: str,
+        party: Record,
+        started: Any,
+        moments: tuple[Moment, Moment],
+        place: Place | None,
+        changed: bool,
+    ) -> None:
+        """`moments` are those of the change in hand, and of any that an open window may bring."""
+        check, (moment, widened) = requirement.id, moments
+        holds, length = self._read(requirement, name, party)
+        holds &= started
+        before = self.statuses.get(check, name)
+        spells = list(self._table.in_order((check, name)))
+        if holds is not False and FINE in before.ways and changed:
+            certain = holds & (True if LASTING not in before.ways else blend(before.doubt))
+            start = moment if holds is True else widened
+            spells.append(Spell(check, name, self.context.state.next_serial(), start, True, place))
+            spells[-1] = replace(spells[-1], certain=certain)
+        for spell in spells:
+            if holds is False and self._is_broken_by(spell, moment):
+                self._drop(spell, False)
+                continue
+            if holds is not True:
+                spell = replace(
+                    spell,
+                    certain=spell.certain & (blend(TIME_OF_DAY, spell.start.at) if holds is False else holds),
+                )
+            self._time(spell, requirement, length, moment)
+        ways = {LASTING} if holds is True else {FINE} if holds is False else {FINE, LASTING}
+        self.statuses.put(
+            check, name, Status(frozenset(ways), None, holds if type(holds) is Unknown else None)
+        )
 
-    def determined(self, parameter: str, subject: str, place: Place) -> None:
-        for entry in self.monitor.index.on_parameter.get(parameter, ()):
-            trigger = entry[0].trigger
-            if not subject or trigger.reads_others:
-                self.judge_everyone([entry], place)
-            elif subject in self.monitor.world.parties[trigger.party]:
-                self.judge(entry, subject, place)
+    def _read(self, requirement: Requirement, name: str, party: Record) -> list[Any]:
+        context = self.context
+        watch = context.index.watches[requirement.id]
+        try:
+            return context.run(watch, requirement.source.name, {}, party, name)  # type: ignore[no-any-return]
+        except InputError:
+            if requirement.id in context.index.by_id:
+                raise
+            # A rule that is not yet in force refuses no event.
+            return [Unknown([f"the condition of {requirement.source.name} before it was in force"]), None]
 
-    def waiver_ends(self, subject: str) -> None:
-        """Wait for the events of this same instant, one of which may renew it."""
-        monitor = self.monitor
-        self._lapsed.append((monitor.now, subject))
-        monitor.timers.add(monitor.now + TICK, LAPSE, lambda _: self.judge_lapsed(), None)
+    def _is_broken_by(self, spell: Spell, moment: Moment) -> bool:
+        """Whether it had certainly begun by then, and its timer is certainly still to come or past."""
+        if self.context.windows.came_first(spell.start, moment) is not True:
+            return False
+        return not self._may_end_by(spell, moment)
 
-    def judge_lapsed(self) -> None:
-        monitor, now = self.monitor, self.monitor.now
-        lapsed, self._lapsed = self._lapsed, []
-        for monitor.now, subject in lapsed:
-            for party, entries in monitor.index.standing.items():
-                if subject in monitor.world.parties[party]:
-                    for entry in entries:
-                        self.judge(entry, subject, None)
-        monitor.now = now
+    @staticmethod
+    def _may_end_by(spell: Spell, moment: Moment) -> bool:
+        if moment.is_exact or spell.slots is None:
+            return False
+        return moment.latest is None or spell.slots[0] <= moment.latest
 
-    def version_changed(self) -> None:
-        kept = self.monitor.index.by_id
-        for requirement in self.statuses.keys() - kept.keys():
-            del self.statuses[requirement]
-        for entries in self.monitor.index.standing.values():
-            self.judge_everyone(entries, None)
+    def _time(self, spell: Spell, requirement: Requirement, length: Any, moment: Moment) -> None:
+        context = self.context
+        if spell.is_old_timing or requirement.id not in context.index.by_id:
+            return self._put(spell)
+        end = context.run(lambda *_: self._end(spell, length), requirement.source.name, {}, {}, spell.name)
+        rank = context.index.positions[spell.check]
+        if spell.slots is not None and bounds(end) == bounds(spell.end):
+            if rank == spell.rank:
+                return self._put(spell)
+            self._unschedule(spell)
+            return self._schedule(replace(spell, rank=rank))
+        if self._may_end_by(spell, moment):
+            spell = replace(spell, certain=spell.certain & TIME_OF_DAY)
+            self._put(replace(spell, is_old_timing=True))
+            spell = replace(spell, serial=context.state.next_serial(), window=None)
+        elif spell.slots is not None:
+            self._drop(spell, False)
+            if spell.window is not None:
+                spell = replace(spell, window=None, certain=spell.certain & blend(spell.end))
+        first, last = bounds(end)
+        slots = max(first or context.now, context.now), last and moment.latest and max(last, moment.latest)
+        return self._schedule(replace(spell, end=end, slots=slots, rank=rank))
 
-    def judge_everyone(self, entries: Iterable[Entry], place: Place | None) -> None:
-        for entry in entries:
-            for name in list(self.monitor.world.parties[entry[0].trigger.party]):
-                self.judge(entry, name, place)
+    def _end(self, spell: Spell, length: Any) -> Any:
+        def instant(end: date) -> datetime:
+            return end if isinstance(end, datetime) else end_of(end, self.context.view.zone) + TICK
 
-    def judge(self, entry: Entry, name: str, place: Place | None) -> None:
-        monitor, (requirement, _) = self.monitor, entry
-        trigger = requirement.trigger
-        reported = self.reported[trigger.party].get(name, {})
-        if trigger.starts and reported.keys().isdisjoint(trigger.starts):
-            return
-        if trigger.kind == "lasted":
-            self._watch(entry, name, place)
-            return
-        causes = [place, *(reported.get(fact) for fact in trigger.starts)]
-        places = tuple(dict.fromkeys(each for each in causes if each))
-        judged = monitor.ask(entry, {}, monitor.world.parties[trigger.party][name], name, places)
-        statuses = self.statuses[requirement.id]
-        if judged is None:
-            statuses.pop(name, None)
-            return
-        occasion, outcome = judged
-        assert isinstance(outcome, Condition | Excepted)
-        status: str = status_of(outcome)
-        before = statuses.get(name)
-        # A waiver excuses breaches that arise under it, and not one that was there already.
-        if status == "breached" != before and monitor.recorder.waiver_of(requirement, name, occasion.at):
-            status = "waived"
-        if status != before:
-            statuses[name] = status
-            monitor.recorder.condition(occasion, outcome)
+        return rising(instant, after(self.context.view, length, spell.start.at))
 
-    def _watch(self, entry: Entry, name: str, place: Place | None) -> None:
-        monitor, requirement = self.monitor, entry[0]
-        party = monitor.world.parties[requirement.trigger.party][name]
-        watch = monitor.index.logic.watches[requirement.id]
-        holds, length = monitor.run(watch, requirement.source.name, {}, party, name)
-        spell = (requirement.id, name)
-        if spell in self.lasting:
-            if holds is not False and self.lasting[spell][0] == (holds is True):
-                return
-            monitor.timers.cancel(self.lasting.pop(spell)[1])
-        if holds is False:
-            return
-        end = after(monitor.world, length, monitor.now)
-        if type(end) is Unknown:
-            end, holds = monitor.now, holds & end
-        elif type(end) is date:
-            end = end_of(end, monitor.world.zone) + TICK
-        timer = monitor.timers.add(end, SPELL, self._lasted, (requirement.id, name, holds, end, place))
-        self.lasting[spell] = (holds is True, timer)
+    def _put(self, spell: Spell) -> None:
+        self._table.put((spell.check, spell.name), spell.serial, spell)
 
-    def _lasted(self, spell: tuple[str, str, Any, datetime, Place | None]) -> None:
-        requirement, name, holds, at, place = spell
-        monitor = self.monitor
-        entry = monitor.index.by_id.get(requirement)
-        if entry and entry[0].trigger.kind == "lasted":
-            party = monitor.world.facts(entry[0].trigger.party, name)
-            monitor.put(entry, {"at": at}, party, name, (place,) if place else (), certain=holds)
+    def _timers(self, spell: Spell) -> list[tuple[datetime, str]]:
+        if spell.slots is None:
+            return []
+        first, last = spell.slots
+        return [(first, MAY_END)] * (first != last and spell.window is None) + (
+            [(last, ENDS)] if last else []
+        )
+
+    def _schedule(self, spell: Spell) -> None:
+        self._put(spell)
+        for when, kind in self._timers(spell):
+            timer = kind, (spell.check, spell.name), spell.serial
+            self.context.timers.add((when, SPELL), (spell.rank, spell.name, spell.serial), timer)
+
+    def _unschedule(self, spell: Spell) -> None:
+        for when, _ in self._timers(spell):
+            self.context.timers.cancel((when, SPELL), (spell.rank, spell.name, spell.serial))
+
+    def _drop(self, spell: Spell, lasted: Any) -> None:
+        self._unschedule(spell)
+        self._table.drop((spell.check, spell.name), spell.serial)
+        if spell.window is not None:
+            self.context.on_window_end(spell.window, lasted)
+
+    def may_end(self, group: tuple[str, str], serial: int) -> None:
+        spell, windows = self._table.group(group)[serial], self.context.windows
+        assert spell.slots is not None
+        cause = blend(spell.end) if type(spell.end) is Unknown else TIME_OF_DAY
+        window = windows.open(self.context.now, spell.slots[1], cause)
+        self._put(replace(spell, window=window))
+        self.on_end(
+            spell.check, self._case(spell, windows[window].moment, blend(spell.certain, cause)), window
+        )
+
+    def ends(self, group: tuple[str, str], serial: int) -> None:
+        spell = self._table.group(group)[serial]
+        self._drop(spell, spell.certain)
+        if spell.window is None:
+            self.on_end(spell.check, self._case(spell, exactly_at(self.context.now), spell.certain), None)
+
+    @staticmethod
+    def _case(spell: Spell, moment: Moment, certain: Any) -> Case:
+        places = (spell.place,) if spell.place else ()
+        return Case(spell.name, None, moment, {"at": moment.at}, {}, places, certain=certain)
+
+    def follow_version(self) -> None:
+        """Forget the spells that no longer count, and time again those that may be ending."""
+        index = self.context.index
+        for spell in [each for group in self._table.groups.values() for each in group.values()]:
+            if spell.check not in index.watches or spell.window is not None or spell.check not in index.by_id:
+                self._drop(spell, False)
+                if spell.check in index.watches:
+                    certain = (
+                        spell.certain
+                        if spell.window is None
+                        else spell.certain & blend(spell.end, TIME_OF_DAY)
+                    )
+                    self._put(replace(spell, certain=certain, slots=None, window=None, is_old_timing=False))

@@ -24,6 +24,7 @@ class Tally(Struct):
     refused: list[InputError] = []  # with --keep-going
     unknown_fields: dict[str, int] = {}  # by "type.field"
     notes: list[str] = []  # what was taken for granted in reading a file, such as its code page
+    latest_unknown: datetime | None = None  # the time of the last row of an unknown type
 
 
 class Input(Struct, frozen=True):
@@ -32,11 +33,28 @@ class Input(Struct, frozen=True):
 
 
 class Unchecked(Struct, frozen=True):
-    """A requirement on which the log had nothing to say."""
+    """A provision on which the log had nothing to say."""
 
     rule: str
     provision_id: str
     reason: str
+
+
+class Unassessed(Struct, frozen=True):
+    """Parties that a standing or recurring requirement was never put to."""
+
+    rule: str
+    provision_id: str
+    subjects: tuple[str, ...]
+    reason: str
+
+
+class Caution(Struct, frozen=True):
+    """Something that had less effect than its author may think, such as a waiver that reached nothing."""
+
+    message: str
+    file: str | None
+    line: int | None
 
 
 class VersionUsed(Struct, frozen=True):
@@ -69,3 +87,5 @@ class Report(Struct):
     sources: dict[tuple[str, str], Source]  # of each requirement, by version and provision id
     unselected: int = 0  # the findings that a selection of rules or subjects leaves out of `summary`
     tzdata: str = TZDATA_VERSION  # the release of the time zone database that gave local times
+    unassessed: list[Unassessed] = []
+    warnings: list[Caution] = []

@@ -20,12 +20,13 @@ class Selection:
     def has_provision(self, version: str, provision_id: str) -> bool:
         return not self.provisions or (version, provision_id) in self.provisions
 
-    def has(self, version: str, provision_id: str, subject: str) -> bool:
-        if self.subjects and not (
+    def has_subject(self, subject: str) -> bool:
+        return not self.subjects or bool(
             self._pattern.match(subject) if self._pattern else subject in self.subjects
-        ):
-            return False
-        return self.has_provision(version, provision_id)
+        )
+
+    def has(self, version: str, provision_id: str, subject: str) -> bool:
+        return self.has_subject(subject) and self.has_provision(version, provision_id)
 
     def places_in(self, subjects: Iterable[str]) -> Iterator[int]:
         """Where the selected subjects stand in a column."""

@@ -17,7 +17,8 @@ class Event(Struct, gc=False):
     `zones.some_time_on` the day if the record gives only a date.
 
     A determination has `name` and a `value` of that parameter's type. A waiver has `rule`, a bare
-    citation, and `until`: a date, an instant or None. A determination for everyone has no `subject`.
+    citation, `until`: a date, an instant or None, and `key`: a text or None.
+    A determination for everyone has no `subject`.
     """
 
     type: str

@@ -19,6 +19,8 @@ from pursuant_runtime.values.periods import DAY
 from pursuant_runtime.values.unknown import Unknown
 
 TICK = timedelta(microseconds=1)
+#: What is missing where an event gives only its date.
+TIME_OF_DAY = Unknown(["the time of day"])
 #: The release of the IANA time zone database that every zone comes from, such as "2025b".
 TZDATA_VERSION: str = tzdata.IANA_VERSION
 
@@ -114,4 +116,4 @@ def clock_change(first: datetime, last: datetime, zone: ZoneInfo) -> datetime | 
 
 def some_time_on(day: date, zone: ZoneInfo) -> Unknown:
     """The `at` of an event that gives only its date."""
-    return Unknown(["the time of day"], low=start_of(day, zone), high=end_of(day, zone))
+    return Unknown(TIME_OF_DAY.missing, low=start_of(day, zone), high=end_of(day, zone))

@@ -6,6 +6,7 @@ from random import Random
 import msgspec
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
+from pursuant_runtime.monitor.screening import Screening
 
 from compiler.backends import generating
 from harness import allows
@@ -14,7 +15,6 @@ from pursuant_runtime.calculate import evaluate
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.evaluation.interpreter import interpret
 from pursuant_runtime.ingest import batches
-from pursuant_runtime.monitor.screening import Screening
 from support import ENGINES
 
 RANDOM = st.randoms(use_true_random=True)

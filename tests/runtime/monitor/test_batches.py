@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from unittest.mock import patch
 
 import pytest
+from pursuant_runtime.monitor.screening import Screening
 
 from harness import rulebook_in
 from pursuant_runtime.errors import InputError
@@ -16,7 +17,6 @@ from pursuant_runtime.ingest.batches import Batch, can_batch, in_batches, reader
 from pursuant_runtime.ingest.decoding import ReadOptions
 from pursuant_runtime.ingest.log import Log
 from pursuant_runtime.monitor.monitor import Monitor
-from pursuant_runtime.monitor.screening import Screening
 from support import rulebook_of
 
 RULEBOOK = rulebook_of(

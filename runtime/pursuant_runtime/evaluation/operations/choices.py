@@ -13,6 +13,7 @@ from pursuant_runtime.evaluation.world import World
 from pursuant_runtime.values.numbers import Number, Ratio
 from pursuant_runtime.values.periods import Month
 from pursuant_runtime.values.unknown import Unknown, blend, bounds, is_known, negate
+from pursuant_runtime.values.zones import TIME_OF_DAY
 
 #: What an operation raises when its inputs are out of range.
 FAILURES = (InputError, ArithmeticError, ValueError)
@@ -216,12 +217,10 @@ def _none_applies(name: str, cases: Sequence[Case]) -> str:
 
 
 def determined(world: World, parameter: str, default: Any) -> Any:
-    if made := world.determinations.get(parameter):
-        for subject in (world.subject, ""):
-            if subject in made:
-                world.note(f"{parameter} has been determined" + (f" for {subject}" if subject else ""))
-                return made[subject]
-    return force(default)
+    made = world.determination(parameter)
+    if len(made) > 1:
+        return one_of_these([_speculate(default) if each is None else each for each in made], TIME_OF_DAY)
+    return force(default) if made[0] is None else made[0]
 
 
 def facts_of(world: World, party: str, name: Any) -> Any:
@@ -232,13 +231,8 @@ def previous(world: World, fact: str) -> Any:
     return world.previous[fact]
 
 
-class Unlisted(dict[str, Any]):
-    """The parties of a kind where there is no log to name them, which is not to say that there are none."""
-
-
 def every_party(world: World, party: str) -> Any:
-    parties = world.parties[party]
-    return Unknown([f"a log that names every {party}"]) if type(parties) is Unlisted else sorted(parties)
+    return world.roster(party)
 
 
 def as_party(world: World, name: Any, calculation: Callable[[], Any]) -> Any:

@@ -118,6 +118,6 @@ def sorted_events(log: Log) -> Iterator[Event]:
 
 
 def in_batches(log: Log) -> Iterator[Event | Batch]:
-    """Like `Log.in_file_order`, but with repeats left in."""
+    """Like `Log.in_file_order`, but read in batches."""
     log.tally = Tally()
     return merged([read_part(log, index) for index in range(len(log.files))])

@@ -29,9 +29,17 @@ _BUILT_IN = {
         DETERMINATION, (Field("name", TEXT), Field("value", TEXT), Field("subject", TEXT, optional=True))
     ),
     WAIVER: EventType(
-        WAIVER, (Field("rule", TEXT), Field("subject", TEXT), Field("until", TEXT, optional=True)), "subject"
+        WAIVER,
+        (
+            Field("rule", TEXT),
+            Field("subject", TEXT),
+            Field("until", TEXT, optional=True),
+            Field("key", TEXT, optional=True),
+        ),
+        "subject",
     ),
 }
+_UNKNOWN = EventType("", ())
 #: Bounds on what a log full of different names can make the decoder hold.
 _MAX_REMEMBERED = 2000
 _MAX_COUNTED = 1000
@@ -150,9 +158,20 @@ class Decoder:
             if self.options.mapping.joined:
                 record = self._joined(record)
             kind = self._kind_of(record)
-            return None if kind is None else self._event(kind, record, file, line)
+            if kind is None:
+                self._note_time(record)
+                return None
+            return self._event(kind, record, file, line)
         except InputError as error:
             raise error.at(file, line) from None
+
+    def _note_time(self, record: Record) -> None:
+        """A row of an unknown type shows how far the log runs, if its time can be read."""
+        for column, field, convert, _ in self._plan(_UNKNOWN, tuple(record)).steps:
+            if field is _AT and record[column] is not CUT_OFF and not self._values.is_blank(record[column]):
+                with suppress(InputError):
+                    at = convert(record[column], field.name)[0]
+                    self.tally.latest_unknown = max(self.tally.latest_unknown or at, at)
 
     def _joined(self, record: Record) -> Record:
         found = dict(record)
@@ -320,7 +339,7 @@ def _waiver(given: dict[str, Any], at: datetime) -> dict[str, Any]:
             f"{quoted(until)} is before the waiver starts", "Correct one of them.", field="until"
         )
     rule = re.sub(r"(?i)^(?:rule|article|regulation|clause)\s+(?=\d)", "", given["rule"])
-    return {"rule": rule, "until": until}
+    return {"rule": rule, "until": until, "key": given.get("key")}
 
 
 def _needed(name: str, columns: tuple[str, ...]) -> InputError:

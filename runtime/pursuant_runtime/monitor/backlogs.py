@@ -1,0 +1,156 @@
+"""Duties whose place in the queue is unknown, as when one of two triggers gives only its date.
+
+Such a duty may receive any payment at once, and need not receive any until all that may be ahead of it is
+paid. So it counts each payment that fits it against that backlog, which holds in whatever order they came.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from itertools import accumulate, groupby
+from typing import Any
+
+from msgspec.structs import replace
+
+from pursuant_runtime.monitor.amounts import larger, plus, smaller
+from pursuant_runtime.monitor.context import Context
+from pursuant_runtime.monitor.day_log import Account, Activity
+from pursuant_runtime.monitor.index import Pool
+from pursuant_runtime.monitor.queues import Act, OpenDuty, QueueName, Queues
+from pursuant_runtime.monitor.state import Table
+from pursuant_runtime.values.unknown import Unknown, blend
+from pursuant_runtime.values.zones import TIME_OF_DAY
+
+NOT_WORKED_OUT = (None, None)
+
+
+def most_taken(debt: Sequence[OpenDuty]) -> Any:
+    """The most that the duties of one debt can take between them."""
+    first = debt[0]
+    alike = all(
+        each.queue == first.queue and each.terms.readings is None and each.terms.opens is None
+        for each in debt
+    )
+    total = 0
+    for duty in debt:
+        total = (larger if alike else plus)(total, duty.owed.most)
+    return total
+
+
+class Backlogs:
+    def __init__(self, context: Context, duties: Queues[OpenDuty]) -> None:
+        self.context = context
+        self.duties = duties
+        self._listed: Table[QueueName] = Table(
+            context.state, "duties of unknown order"
+        )  # by pool and subject
+
+    def enlist(self, duty: OpenDuty) -> None:
+        if self._listed.get(group := (duty.queue.pool, duty.queue.subject), duty.rank) is None:
+            self._listed.put(group, duty.rank, duty.queue)
+
+    def delist(self, duty: OpenDuty) -> None:
+        self._listed.drop((duty.queue.pool, duty.queue.subject), duty.rank)
+
+    @staticmethod
+    def cause(duty: OpenDuty) -> Unknown:
+        return blend(duty.case.moment.at) if duty.case.moment.windows else TIME_OF_DAY
+
+    def account_of(self, queue: QueueName) -> Account:
+        """Where a pool matches in several ways, one key's duties may bear on another's."""
+        has_one_way = len(self.context.versions.pools[queue.pool].matchings) == 1
+        return Account(queue.pool, queue.subject, queue.key if has_one_way else None)
+
+    def note(self, queue: QueueName, activity: Activity) -> None:
+        if day := self.context.day:
+            day.side.acts(self.account_of(queue), activity)
+
+    def prepare(self, queues: Iterable[QueueName]) -> tuple[bool, Any]:
+        """Before anything happens in these queues: whether today's order is open in any, and the most that
+        can then be owed there.
+        """
+        day, is_open, most = self.context.day, False, 0
+        for queue in queues if day else ():
+            assert day
+            account = self.account_of(queue)
+            if self.context.versions.pools[queue.pool].is_used_up and day.is_order_open(account):
+                if account not in day.backlogs:
+                    day.backlogs[account] = self._leave_order_open(queue, account)
+                is_open, most = True, larger(most, day.backlogs[account])
+        return is_open, most
+
+    def _leave_order_open(self, queue: QueueName, account: Account) -> Any:
+        assert self.context.day
+        dated, timed = self.context.day.activities(account)
+        rivals = self._rivals(queue)
+        total = plus(dated.owed, timed.owed)
+        for _, debt in groupby(rivals, lambda duty: duty.rank[0]):
+            total = plus(total, most_taken(list(debt)))
+        for duty, backlog in zip(rivals, self._work_out(rivals), strict=True):
+            if self.account_of(duty.queue) == account:
+                if dated.jumps_queue or timed.jumps_queue:
+                    duty, backlog = replace(duty, backlog=None), backlog and total
+                self._set(duty, backlog)
+        return total
+
+    def refresh(self, pool: Pool, act: Act, queues: Sequence[QueueName]) -> bool:
+        """Before a payment, tighten the backlogs in its queues. Says whether any duty there has one."""
+        listed = set(self._listed.group((pool.name, act.subject)).values()).intersection(queues)
+        day, done = self.context.day, set[Account]()
+        for queue in listed:
+            account = self.account_of(queue)
+            if account not in done and not (day and account in day.backlogs):
+                done.add(account)
+                rivals = self._rivals(queue)
+                for duty, backlog in zip(rivals, self._work_out(rivals), strict=True):
+                    if duty.backlog is not None and self.account_of(duty.queue) == account:
+                        self._set(duty, backlog)
+        return bool(listed)
+
+    def forget(self, queue: QueueName) -> None:
+        """A duty has come in ahead of others, so their backlogs no longer hold."""
+        day = self.context.day
+        if day and self.account_of(queue) in day.backlogs:
+            return  # today's allow for it
+        for group in [
+            each for each in self._listed.groups if each[0] == queue.pool and queue.subject in (None, each[1])
+        ]:
+            for rank, name in self._listed.group(group).items():
+                self.duties.put(name, replace(self.duties.table.group(name)[rank], backlog=NOT_WORKED_OUT))
+
+    def _set(self, duty: OpenDuty, backlog: Any) -> None:
+        in_all, in_time = duty.backlog or NOT_WORKED_OUT
+        # What is owed, but was not paid in time, is short for good.
+        on_time = backlog if duty.late.most == duty.owed.most else None
+        duty = replace(duty, backlog=(smaller(in_all, backlog), smaller(in_time, on_time)))
+        self.duties.put(duty.queue, duty)
+        self.enlist(duty)
+
+    def _rivals(self, queue: QueueName) -> list[OpenDuty]:
+        """All the duties that may take a payment which fits this queue, oldest first."""
+        matchings = self.context.versions.pools[queue.pool].matchings
+        if len(matchings) > 1:
+            near = [
+                each for way in matchings for each in self.duties.near(queue._replace(matching=way, key=None))
+            ]
+        else:
+            near = self.duties.near(queue)
+        return list(self.duties.in_order(near))
+
+    def _work_out(self, rivals: Sequence[OpenDuty]) -> list[Any]:
+        """For each, the most that it and whatever may be ahead of it can take; None if more may yet arise."""
+        debts = [list(debt) for _, debt in groupby(rivals, lambda duty: duty.rank[0])]
+        totals = list(accumulate(map(most_taken, debts), plus))
+        # Debts are in the order of the earliest times at which they can have arisen.
+        starts: list[datetime] = list(accumulate((debt[0].arose.earliest for debt in debts), max))
+        found: list[Any] = []
+        for position, debt in enumerate(debts):
+            for duty in debt:
+                arose, last = duty.arose, position
+                if self.context.windows.still_open(arose.windows):
+                    found.append(None)
+                    continue
+                if duty.backlog is not None:
+                    last = len(debts) - 1 if arose.latest is None else bisect_right(starts, arose.latest) - 1
+                found.append(totals[max(last, position)])
+        return found

@@ -1,0 +1,188 @@
+"""Put a case to a requirement, and take down what it says as plain data."""
+
+from datetime import datetime
+from typing import Any
+
+from msgspec import Struct
+
+from pursuant_runtime.evaluation.operations.amounts import rising
+from pursuant_runtime.evaluation.outcomes import Condition, Duty
+from pursuant_runtime.evaluation.world import Record
+from pursuant_runtime.monitor.context import Context
+from pursuant_runtime.monitor.index import Entry
+from pursuant_runtime.monitor.moments import Moment
+from pursuant_runtime.program.declarations import Requirement
+from pursuant_runtime.results.findings import Place, Step
+from pursuant_runtime.values.formatting import as_text
+from pursuant_runtime.values.periods import Month
+from pursuant_runtime.values.unknown import Unknown, blend
+from pursuant_runtime.values.zones import end_of, start_of
+
+
+class Carried(dict[str, Any]):
+    """The names behind a case, some of which another version's trigger may not have had."""
+
+    def __missing__(self, name: str) -> Unknown:
+        return Unknown([name])
+
+
+class Case(Struct, frozen=True, gc=False):
+    """An occasion on which requirements are judged: an event, a breach, a period or a change of facts."""
+
+    subject: str
+    key: str | None
+    moment: Moment
+    fields: Record
+    party: Record
+    places: tuple[Place, ...]
+    previous: Record | None = None  # the party's facts before the event
+    certain: Any = True  # whether it arose at all: True, or unknown
+    nobody: Unknown | None = None  # set if `subject` only stands in for one that is unknown
+    key_doubt: Unknown | None = None  # set if `key` rests on an unknown
+    event: int = 0  # the serial number of the event, if it is one
+
+    @property
+    def key_or_doubt(self) -> Any:
+        return self.key if self.key_doubt is None else self.key_doubt
+
+
+class Verdict(Struct, frozen=True, gc=False):
+    """What a requirement with no deadline says, or any requirement that is excepted."""
+
+    check: str
+    version: str
+    applies: Any
+    holds: Any
+    owner: Any = None  # who answers for it, if not the case's subject
+    figures: str = ""
+    excepted_by: tuple[str, ...] = ()
+    steps: list[Step] | None = None
+
+
+class Terms(Struct, frozen=True, gc=False):
+    """What a duty asks. Any of it may be unknown."""
+
+    check: str
+    version: str
+    applies: Any
+    owner: Any  # whose it is
+    key: tuple[Any, ...]
+    amount: Any
+    due: Any
+    deadline: Any  # the last instant of `due`; None if there is none
+    opens: Any  # nothing before this instant counts
+    since: Any  # what came before the duty counts from this instant
+    looks_back: Any
+    readings: (
+        dict[tuple[str, ...], Any] | None
+    )  # what its rule read, if that must be run again for its `where`
+    steps: list[Step] | None
+
+
+class Breach(Struct, frozen=True):
+    """One that has arisen, or may have."""
+
+    check: str
+    case: Case  # with the subject and key of its finding, its own moment, and whether it is certain
+    debt: Any = None  # the `OpenDuty` that was not paid
+
+
+def ask(context: Context, entry: Entry, case: Case, version: str) -> Verdict | Terms | None:
+    """Nothing changes. None means that the requirement does not apply."""
+    (requirement, judge), view = entry, context.view
+    performance = requirement.performance
+    view.previous = case.previous or Carried()
+    view.readings = {} if performance and performance.filtered else None
+    view.hidden_by = hidden_by(case) if requirement.trigger.kind != "always" else None
+    try:
+        outcome = context.run(judge, requirement.source.name, case.fields, case.party, case.subject)
+        if outcome is None:
+            return None
+        if type(outcome) is Duty:
+            return _terms(context, requirement, outcome, case, version)
+        if type(outcome) is Condition:
+            return _verdict(context, requirement, outcome, case, version)
+        return Verdict(requirement.id, version, True, True, case.nobody, "", outcome.by, view.steps)
+    finally:
+        view.readings = view.hidden_by = None
+
+
+def accepts(context: Context, terms: Terms, case: Case, fields: Record) -> tuple[Any, list[Step]]:
+    """Whether a performance meets a duty's `where`, with the steps. The state holds no function, so the
+    duty's rule is run again, as it ran at first, to get the test.
+    """
+    view = context.view
+    requirement, judge = context.versions.indexes[terms.version].by_id[terms.check]
+    name = requirement.source.name
+    view.previous, view.readings, view.replaying = case.previous or Carried(), terms.readings, True
+    try:
+        test = context.run(judge, name, case.fields, case.party, case.subject).accepts
+    finally:
+        view.readings, view.replaying = None, False
+    view.hidden_by = case.nobody
+    try:
+        return context.run(lambda *_: test(fields), name, fields, case.party, case.subject), view.steps or []
+    finally:
+        view.hidden_by = None
+
+
+def hidden_by(case: Case) -> Unknown | None:
+    """Why the facts and determinations of a case are unknown, if they are."""
+    return blend(case.moment.at, case.nobody) if case.moment.windows else case.nobody
+
+
+def party_for(context: Context, kind: str, case: Case) -> Record:
+    """The facts of a case's subject, which are unknown if its time or its subject is."""
+    if not kind:
+        return {}
+    if (cause := hidden_by(case)) is not None:
+        return context.view.hidden(kind, case.subject if case.nobody is None else case.nobody, cause)
+    return context.view.current(kind, case.subject)
+
+
+def _verdict(
+    context: Context, requirement: Requirement, said: Condition, case: Case, version: str
+) -> Verdict:
+    view, figures = context.view, ""
+    steps = view.steps
+    if said.figures and (said.holds is not True or context.include_complied):
+        view.steps = None  # the explanation has these values already
+        shown = zip(requirement.figures, said.figures(), strict=True)
+        figures = "; ".join(f"{name} is {as_text(value, kind, view.schema)}" for (name, kind), value in shown)
+    owner = case.nobody if said.subject is None else said.subject
+    return Verdict(requirement.id, version, said.applies, said.holds, owner, figures, (), steps)
+
+
+def _terms(context: Context, requirement: Requirement, duty: Duty, case: Case, version: str) -> Terms:
+    view, performance = context.view, requirement.performance
+    assert performance is not None
+
+    def first_instant(moment: Any) -> Any:
+        moment = moment.first_day if isinstance(moment, Month) else moment
+        return moment if isinstance(moment, datetime) else start_of(moment, view.zone)
+
+    def last_instant(moment: Any) -> Any:
+        moment = moment.last_day if isinstance(moment, Month) else moment
+        return moment if isinstance(moment, datetime) else end_of(moment, view.zone)
+
+    since = rising(first_instant, duty.since) if performance.earlier == "since" else None
+    opens = since if requirement.forbids or duty.opens is not None else None
+    looks_back = since is not None if requirement.forbids else bool(performance.earlier) and duty.looks_back
+    owner = duty.subject
+    if owner is None:
+        owner = case.subject if case.nobody is None else case.nobody
+    return Terms(
+        requirement.id,
+        version,
+        duty.applies,
+        owner,
+        tuple(duty.key or ()),
+        1 if duty.amount is None else duty.amount,
+        duty.due,
+        None if duty.due is None else rising(last_instant, duty.due),
+        opens,
+        since,
+        looks_back,
+        view.readings,
+        view.steps,
+    )

@@ -1,0 +1,73 @@
+"""What the parts of the monitor share."""
+
+from collections.abc import Callable
+from datetime import datetime
+from decimal import Inexact
+from typing import Any
+
+from pursuant_runtime.errors import InputError
+from pursuant_runtime.evaluation.validator import Rule, Validator
+from pursuant_runtime.evaluation.world import Record
+from pursuant_runtime.monitor.day_log import DayLog
+from pursuant_runtime.monitor.index import Index, Versions
+from pursuant_runtime.monitor.notes import Result
+from pursuant_runtime.monitor.state import State
+from pursuant_runtime.monitor.timers import Slot, Timers
+from pursuant_runtime.monitor.view import View
+from pursuant_runtime.monitor.windows import Windows
+from pursuant_runtime.values.numbers import MAX_RESULT_DIGITS
+
+
+def unusable(error: Exception, provision: str) -> InputError:
+    """Say which provision could not be worked out, and why."""
+    if isinstance(error, InputError):
+        error.cause = f"{error.cause} ({provision})" if provision not in error.cause else error.cause
+        return error
+    if isinstance(error, RecursionError):
+        return InputError(f"{provision} rests on too long a chain of values", "Shorten the chain.")
+    if isinstance(error, Inexact):
+        cause = f"{provision} needs a figure of more than {MAX_RESULT_DIGITS:,} digits"
+        return InputError(cause, "Round it in the rule.")
+    return InputError(f"{provision} leads to a date or figure out of range ({error})", "Check its inputs.")
+
+
+class Context:
+    def __init__(self, validator: Validator, state: State, include_complied: bool, explain: bool) -> None:
+        self.validator = validator
+        self.state = state
+        self.include_complied = include_complied
+        self.explain = explain
+        #: Off in all but one of the workers that each see a duty whose subject is unknown.
+        self.reports_unknown_subjects = True
+        self.results: list[Result] = []  # of the step in hand
+        self.view = View(validator, state, self.results)
+        self.timers = Timers(state)
+        self.windows = Windows(state)
+        self.day: DayLog | None = None  # while a day is being judged again
+        self.versions: Versions  # from the first event on
+        #: Takes a `Breach`, and the window that it opens, if any. The monitor points it at the consequences.
+        self.on_breach: Callable[[Any, int | None], None]
+        #: Takes a window, and whether what it was opened for did happen: True, or unknown.
+        self.on_window_end: Callable[[int, Any], None]
+
+    @property
+    def now(self) -> datetime:
+        return self.state.now  # type: ignore[return-value]
+
+    @property
+    def slot(self) -> Slot:
+        return self.now, self.state.phase
+
+    @property
+    def index(self) -> Index:
+        return self.versions.indexes[self.state.version]
+
+    def run(self, rule: Rule, provision: str, fields: Record, party: Record, subject: str) -> Any:
+        """One evaluation. Its explanation, if one is wanted, is left in `view.steps`."""
+        view = self.view
+        view.turn_to(subject)
+        view.steps = [] if self.explain else None
+        try:
+            return rule(fields, party, view)
+        except (InputError, ArithmeticError, ValueError, RecursionError) as error:
+            raise unusable(error, provision) from None

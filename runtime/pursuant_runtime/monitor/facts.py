@@ -1,0 +1,148 @@
+"""Change a party's facts, for certain or only perhaps."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from pursuant_runtime.errors import InputError
+from pursuant_runtime.evaluation.operations.choices import one_of_these, same
+from pursuant_runtime.evaluation.validator import Rule
+from pursuant_runtime.evaluation.world import Record
+from pursuant_runtime.monitor.context import Context
+from pursuant_runtime.monitor.moments import Moment
+from pursuant_runtime.monitor.state import Table
+from pursuant_runtime.monitor.view import KNOWN, SET, either
+from pursuant_runtime.program.declarations import Setting, Trigger
+from pursuant_runtime.results.findings import Place
+from pursuant_runtime.values.unknown import Unknown, blend
+
+#: By fact: its new value, and whether it is set at all, which is True or unknown.
+Changes = dict[str, tuple[Any, Any]]
+#: A kind of party and a name, or None for whoever it may be.
+Holder = tuple[str, str | None]
+
+
+class Pending(NamedTuple):
+    """A fact that may be set at any time while a window is open, and so may outlast whatever else sets it."""
+
+    fact: str
+    value: Any
+    cause: Unknown
+    windows: tuple[int, ...]
+    alone: bool  # nothing else has set the fact meanwhile
+
+
+class Facts:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.view = context.view
+        self._pending: Table[Pending] = Table(context.state, "pending facts")  # by holder, then serial
+
+    def changes(
+        self, settings: Sequence[tuple[Setting, Rule]], fields: Record, party: Record, subject: str
+    ) -> Changes:
+        """What an event or a breach does to its party. The order of the provisions makes no difference."""
+        changes: Changes = {}
+        setters: dict[str, str] = {}
+        doubtful = []
+        for setting, rule in settings:
+            fact, provision = setting.fact, setting.provision or f"the declaration of {setting.event}"
+            applies, value = self.context.run(rule, provision, fields, party, subject)
+            if applies is True and fact not in changes:
+                changes[fact], setters[fact] = (value, True), provision
+            elif applies is True:
+                earlier = changes[fact][0]
+                if earlier is not value and (agree := same(earlier, value)) is not True:
+                    if agree is False:
+                        cause = f"{setters[fact]} and {provision} set {fact} to different values"
+                        raise InputError(cause, "Narrow one of them, or switch it off with `does not apply`.")
+                    changes[fact] = one_of_these([earlier, value]), True
+            elif applies is not False:
+                doubtful.append((fact, applies, value))
+        for fact, applies, value in doubtful:
+            earlier, is_set = changes.get(fact, (value, False))
+            changes[fact] = one_of_these([earlier, value], applies), is_set | applies
+        return changes
+
+    def set(
+        self, party: str, name: str, changes: Changes, place: Place | None, known: Any = True
+    ) -> tuple[str, ...]:
+        """Give the facts that may have changed, with `name` if the party may be new."""
+        view, day = self.view, self.context.day
+        stored = view.stored(party, name)
+        written: Record = {}
+        changed = []
+        if stored.get(KNOWN) is not True:
+            written[KNOWN] = True if known is True else blend(stored.get(KNOWN), known)
+            changed.append("name")
+        for fact, (value, is_set) in changes.items():
+            if self._pending.groups:
+                value = self._outlasted(party, name, fact, value)
+            if is_set is True:
+                written[fact], written[SET + fact] = value, place or True
+                view.just_set.update([(party, name, fact)] if day else ())
+            else:
+                written[fact] = either(fact, stored[fact], value, is_set)
+                written[SET + fact] = either(SET, stored.get(SET + fact), None, is_set)
+            changed.append(fact)
+        if written:
+            if day:
+                day.facts_before.setdefault((party, name), stored)
+                day.side.sets(party, name, written)
+            view.parties.put(party, name, stored | written)
+        return tuple(changed)
+
+    def set_for_strangers(self, party: str, changes: Changes, cause: Unknown) -> None:
+        """A breach by nobody in particular may be that of a party that the log has not yet named."""
+        view = self.view
+        view.strangers.put(party, KNOWN, cause)
+        for fact, (value, is_set) in changes.items():
+            before = view.stored(party, "")[fact]
+            view.strangers.put(party, fact, either(fact, before, value, blend(cause, is_set)))
+            view.strangers.put(party, SET + fact, cause)
+
+    # ------------------------------------------------------------------ facts that are set in a window
+
+    def expect(self, holder: Holder, changes: Changes, moment: Moment) -> list[tuple[Any, int]]:
+        """Note changes that may come at any time in a moment. Gives those that are sure if the breach is."""
+        found = []
+        for fact, (value, is_set) in changes.items():
+            alone = all(each.fact != fact for _, _, each in self._active(*holder))
+            serial = self.context.state.next_serial()
+            self._pending.put(holder, serial, Pending(fact, value, blend(moment.at), moment.windows, alone))
+            found += [(holder, serial)] if is_set is True else []
+        return found
+
+    def confirm(self, holder: Holder, serial: int) -> Changes:
+        """What a pending change comes to, once it is known to have been made."""
+        pending = self._pending.get(holder, serial)
+        self._pending.drop(holder, serial)
+        return {pending.fact: (pending.value, True)} if pending and pending.alone else {}
+
+    def windows_behind(self, trigger: Trigger, name: str) -> Iterator[int]:
+        """The windows in which a fact that a standing requirement reads may still change."""
+        if not self._pending.groups:
+            return
+        for _, _, each in self._active(trigger.party, name):
+            if each.fact in trigger.reads or self.view.stored(trigger.party, name).get(KNOWN) is not True:
+                yield from each.windows
+        for (party, _), group in self._pending.groups.items() if trigger.reads_others else ():
+            for each in group.values():
+                if (party, each.fact) in trigger.reads_others or (party, "name") in trigger.reads_others:
+                    yield from each.windows
+
+    def _active(self, party: str, name: str | None) -> list[tuple[Holder, int, Pending]]:
+        found = []
+        for holder in dict.fromkeys([(party, name), (party, None)]):
+            for serial, each in sorted(self._pending.group(holder).items()):
+                if self.context.windows.still_open(each.windows):
+                    found.append((holder, serial, each))
+                else:
+                    self._pending.drop(holder, serial)
+        return found
+
+    def _outlasted(self, party: str, name: str, fact: str, value: Any) -> Any:
+        for holder, serial, each in self._active(party, name):
+            if each.fact == fact and same(value, each.value) is not True:
+                value = either(fact, value, each.value, each.cause)
+                self._pending.put(holder, serial, each._replace(alone=False))
+        return value

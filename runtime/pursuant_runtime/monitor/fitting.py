@@ -1,0 +1,50 @@
+"""Whether an act counts towards a duty. Each answer is True, False or unknown."""
+
+from typing import Any
+
+from pursuant_runtime.monitor.cases import accepts
+from pursuant_runtime.monitor.context import Context
+from pursuant_runtime.monitor.queues import Act, OpenDuty
+from pursuant_runtime.results.findings import Step
+from pursuant_runtime.values.unknown import blend, negate
+
+
+def is_after(context: Context, act: Act, duty: OpenDuty) -> Any:
+    """Whether the act came after the duty arose."""
+    if act.serial > duty.rank[1]:
+        return duty.shadows_debt or context.windows.came_first(duty.case.moment, act.moment)
+    return negate(context.windows.came_first(act.moment, duty.case.moment))
+
+
+def is_in_time(act: Act, duty: OpenDuty) -> Any:
+    return True if duty.terms.deadline is None else act.moment.at <= duty.terms.deadline
+
+
+def fits(context: Context, act: Act, duty: OpenDuty) -> tuple[Any, list[Step]]:
+    """Whether it is the right act, and not too early. With the steps of the duty's `where`."""
+    if act.serial == duty.case.event:
+        return False, []
+    terms, kind = duty.terms, duty.queue.pool.kind
+    counts = is_after(context, act, duty)
+    if kind == "beforehand":
+        counts = negate(counts)
+    elif counts is not True:
+        counts |= terms.looks_back & (True if terms.since is None else act.moment.at >= terms.since)
+        if kind != "prohibition" and context.windows.still_open(duty.case.moment.windows):
+            # Another duty may yet arise before this one does, and take the act.
+            counts &= blend(duty.case.moment.at)
+    return is_right(context, act, duty, counts)
+
+
+def is_right(context: Context, act: Act, duty: OpenDuty, counts: Any = True) -> tuple[Any, list[Step]]:
+    """As `fits`, whenever the duty arose."""
+    terms = duty.terms
+    if terms.opens is not None:
+        counts &= act.moment.at >= terms.opens
+    counts &= act.subject == terms.owner
+    for name, wanted in zip(duty.queue.matching, terms.key, strict=True):
+        counts &= act.fields[name] == wanted
+    if counts is False or terms.readings is None:
+        return counts, []
+    accepted, steps = accepts(context, terms, duty.case, act.fields)
+    return counts & accepted, steps

@@ -1,0 +1,33 @@
+"""What a step gives back besides findings."""
+
+from typing import NamedTuple
+
+from pursuant_runtime.results.findings import Finding, Place
+
+
+class Met(NamedTuple):
+    """A `complied` finding that is counted, and not listed."""
+
+    check: str
+    version: str
+    provision_id: str
+    subject: str
+
+
+class Notice(NamedTuple):
+    """A determination or a waiver. It is given back once as it is made, and again when it has an effect."""
+
+    place: Place
+    what: str
+    reached: bool = False
+
+
+class Lapsed(NamedTuple):
+    """An open duty that a transitional clause has ended."""
+
+    check: str
+    rule: str  # its name in the old version
+    version: str  # the new one
+
+
+Result = Finding | Met | Notice | Lapsed

@@ -1,0 +1,88 @@
+"""Which breaches are excused."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+
+from pursuant_runtime.monitor.context import Context
+from pursuant_runtime.monitor.moments import Moment
+from pursuant_runtime.monitor.notes import Notice
+from pursuant_runtime.monitor.state import Table
+from pursuant_runtime.program.declarations import Requirement
+from pursuant_runtime.values.unknown import Unknown, blend
+from pursuant_runtime.values.zones import TICK
+
+FOR_GOOD = datetime.max.replace(tzinfo=UTC)
+
+
+class Waiver(NamedTuple):
+    subject: str
+    provision_id: str
+    key: str | None
+    rule: str  # as it was cited
+    start: datetime
+    end: datetime  # its last instant
+    notice: Notice
+
+    def names(self, requirement: Requirement, key: Any) -> bool:
+        """Whether it may cover a requirement's finding with this key, which may be unknown."""
+        has_key = self.key is None or type(key) is Unknown or self.key == key
+        return has_key and self.provision_id in requirement.lineage
+
+
+class Waivers:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        #: By subject, provision and key, then by their ends. One that an earlier one outlasts is left out.
+        self._granted: Table[Waiver] = Table(context.state, "waivers")
+        self._keys: Table[bool] = Table(context.state, "waived keys")  # by subject and provision
+        #: By subject: those that have yet to meet a finding.
+        self.unreached: Table[Waiver] = Table(context.state, "unreached waivers")
+
+    def grant(self, waiver: Waiver) -> None:
+        group = waiver.subject, waiver.provision_id, waiver.key
+        if next(self._granted.in_order(group, waiver.end), None) is None:
+            self._granted.put(group, waiver.end, waiver)
+        if waiver.key is not None:
+            self._keys.put(group[:2], waiver.key, True)
+        self.unreached.put(waiver.subject, self.context.state.next_serial(), waiver)
+        if (day := self.context.day) and day.side is day.timed:
+            day.timed.waivers.append(waiver)
+
+    def reach(self, requirement: Requirement, subject: str, key: Any, at: datetime) -> None:
+        """Note that a finding, of whatever status, falls under the waivers that are in force."""
+        for serial, waiver in list(self.unreached.group(subject).items()):
+            if waiver.names(requirement, key) and at <= waiver.end:
+                self.context.results.append(waiver.notice._replace(reached=True))
+                self.unreached.drop(subject, serial)
+
+    def excuse(
+        self, requirement: Requirement, subject: str, key: Any, moment: Moment
+    ) -> tuple[Any, Waiver | None]:
+        """Whether a breach at this moment is excused, which may be unknown, and by which waiver."""
+        found = sorted(self._in_force(requirement, subject, key, moment), key=lambda each: each.start)
+        # A breach at the very instant of a waiver may be one of those that time brings before any event.
+        covered_from = moment.earliest if moment.is_exact or moment.dated else moment.earliest - TICK
+        for waiver in found:
+            if waiver.start <= covered_from and (waiver.key is None or type(key) is not Unknown):
+                if waiver.end >= (moment.latest or FOR_GOOD):
+                    return True, waiver
+                covered_from = max(covered_from, waiver.end + TICK)
+        if (day := self.context.day) and day.side is day.dated:
+            found += [
+                each for each in day.other.waivers if each.subject == subject and each.names(requirement, key)
+            ]
+        if not found:
+            return False, None
+        self.context.results.append(found[0].notice._replace(reached=True))
+        return blend(moment.at, key), found[0]
+
+    def _in_force(self, requirement: Requirement, subject: str, key: Any, moment: Moment) -> Iterator[Waiver]:
+        for provision in requirement.lineage if self._granted.groups else ():
+            keys = sorted(self._keys.group((subject, provision))) if type(key) is Unknown else [key]
+            for each in dict.fromkeys([None, *keys]):
+                for waiver in self._granted.in_order((subject, provision, each), moment.earliest):
+                    if waiver.start <= (moment.latest or FOR_GOOD):
+                        yield waiver
+                    if waiver.end >= (moment.latest or FOR_GOOD):
+                        break
