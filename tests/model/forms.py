@@ -64,7 +64,9 @@ def in_cents(shares):
 
 
 def shared(total, weights, caps=None):
-    return in_cents(exact_shares(total, weights, caps or {})) if any(weights.values()) else UNKNOWN
+    if caps is None and not any(weights.values()):
+        return UNKNOWN
+    return in_cents(exact_shares(total, weights, caps or {}))
 
 
 FIGURES = "money whole number percentage"
