@@ -61,6 +61,8 @@ def looks_back(reach, time):
         return looks_back(reach, time.args[1] if reach.value(time.args[0]) else time.args[2])
     if time.op == "{} failing which {}":
         return looks_back(reach, time.args[1] if reach.value(time.args[0]) is None else time.args[0])
+    if time.op in ("the earlier of {} and {}", "the later of {} and {}"):
+        return any(looks_back(reach, each) for each in time.args if reach.value(each) == reach.value(time))
     return time.op in ("{} before {}", "{}  - {}")
 
 
@@ -363,6 +365,8 @@ class Judge:
         moved = [
             d for d in self.duties if d.open and follow is not None and (not follow or d.rule.id in follow)
         ]
+        # A duty whose time runs out as the version starts is left as it was.
+        moved = [duty for duty in moved if not duty.due or self.clock.end(duty.due) > self.now]
         for duty in moved:
             duty.rule, duty.citation = version.rules.get(duty.rule.id), version.numbers[duty.rule.id]
             duty.reach = replace(duty.reach, rules=version.rules)
