@@ -39,7 +39,7 @@ def judge_part(folder: str, whole: Whole, nodes: frozenset[Node], part: int | No
 
     validator = for_part(place.validator, plan, nodes, part, job.parts)
     driver = Driver(validator, replace(job.settings, covers=whole.covers), Tally(), refuse, own)
-    driver.monitor.context.reports_unknown_subjects = not part
+    driver.monitor.context.reported_elsewhere = plan.fields if part else ()
     with into_scratch(place, driver):
         driver.sink(driver.monitor.advance(whole.began))
         for events in (window for file in whole.files for window in file.windows(nodes, part)):

@@ -62,7 +62,7 @@ def evaluate(
             known, absent = is_known(value), type(value) is Unknown and value.absent
             json = as_json(value, calculation.type, schema) if known else None
             text = as_text(value, calculation.type, schema) if known or absent else "undetermined"
-        except (*FAILURES, RecursionError) as error:
+        except (*FAILURES, RecursionError, MemoryError) as error:
             raise unusable(error, calculation.provision).at(file, None) from None
     lacking = blend(value)
     return Evaluation(

@@ -2,7 +2,9 @@
 
 import logging
 from contextlib import closing, contextmanager
+from difflib import unified_diff
 from functools import cache
+from itertools import islice
 from unittest.mock import patch
 
 from pursuant.parallel import coordinator, job
@@ -61,5 +63,6 @@ def compare(rulebook, files, workers=3, **keywords):
     """Asserts that the two are equal. Gives the outcome, and why the run was not split, if it was not."""
     alone = outcome(rulebook, files, **keywords)
     with without_processes(rulebook), retreats() as reasons:
-        assert outcome(rulebook, files, workers=workers, **keywords) == alone
+        split = outcome(rulebook, files, workers=workers, **keywords)
+    assert split == alone, "\n".join(islice(unified_diff(alone, split, n=0, lineterm=""), 12))
     return "\n".join(alone), "".join(reasons)

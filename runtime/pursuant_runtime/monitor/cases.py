@@ -40,6 +40,7 @@ class Case(Struct, frozen=True, gc=False):
     nobody: Unknown | None = None  # set if `subject` only stands in for one that is unknown
     key_doubt: Unknown | None = None  # set if `key` rests on an unknown
     event: int = 0  # the serial number of the event, if it is one
+    silent: bool = False  # another worker reports on it
 
     @property
     def key_or_doubt(self) -> Any:

@@ -18,7 +18,7 @@ from pursuant_runtime.monitor.queues import Successor
 from pursuant_runtime.monitor.recorder import Recorder
 from pursuant_runtime.monitor.standing import Standing
 from pursuant_runtime.program.declarations import Setting
-from pursuant_runtime.values.unknown import blend, bounds
+from pursuant_runtime.values.unknown import Unknown, blend, bounds
 
 #: Possible breaches may set each other off without end, so in one step each is followed only so often.
 _MAX_POSSIBLE_BREACHES = 3
@@ -48,6 +48,8 @@ class Consequences:
         answer = ask(context, entry, case, context.state.version)
         if answer is None:
             return None
+        if answer.check in context.reported_elsewhere and type(answer.owner) is Unknown:
+            case = replace(case, silent=True)
         is_moving = context.versions.moves and type(answer) is Terms
         return Said(answer, case, self._successors(entry[0].id, case) if is_moving else ())
 

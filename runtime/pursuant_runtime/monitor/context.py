@@ -1,6 +1,6 @@
 """What the parts of the monitor share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from datetime import datetime
 from decimal import Inexact
 from typing import Any
@@ -25,6 +25,8 @@ def unusable(error: Exception, provision: str) -> InputError:
         return error
     if isinstance(error, RecursionError):
         return InputError(f"{provision} rests on too long a chain of values", "Shorten the chain.")
+    if isinstance(error, MemoryError):
+        return InputError(f"{provision} needs more memory than there is", "Shorten its lists.")
     if isinstance(error, Inexact):
         cause = f"{provision} needs a figure of more than {MAX_RESULT_DIGITS:,} digits"
         return InputError(cause, "Round it in the rule.")
@@ -37,8 +39,8 @@ class Context:
         self.state = state
         self.include_complied = include_complied
         self.explain = explain
-        #: Off in all but one of the workers that each see a duty whose subject is unknown.
-        self.reports_unknown_subjects = True
+        #: The requirements on which another worker reports, where their subject is unknown.
+        self.reported_elsewhere: Collection[str] = ()
         self.results: list[Result] = []  # of the step in hand
         self.view = View(validator, state, self.results)
         self.timers = Timers(state)
@@ -69,5 +71,5 @@ class Context:
         view.steps = [] if self.explain else None
         try:
             return rule(fields, party, view)
-        except (InputError, ArithmeticError, ValueError, RecursionError) as error:
+        except (InputError, ArithmeticError, ValueError, RecursionError, MemoryError) as error:
             raise unusable(error, provision) from None

@@ -6,9 +6,11 @@ side does that day, and then the timed side, which may or may not see what they 
 until the dated side has allowed for all that the timed side does.
 """
 
+from bisect import bisect_right
 from collections.abc import Callable
 from datetime import datetime
 from itertools import count
+from operator import attrgetter
 from typing import NamedTuple
 
 from pursuant_runtime.monitor.context import Context
@@ -19,12 +21,17 @@ from pursuant_runtime.monitor.standing import Standing
 from pursuant_runtime.monitor.state import Mark, Table
 from pursuant_runtime.monitor.timers import Slot
 from pursuant_runtime.monitor.view import SET, either
-from pursuant_runtime.values.events import Event
+from pursuant_runtime.values.events import DETERMINATION, WAIVER, Event
 from pursuant_runtime.values.unknown import Unknown
 from pursuant_runtime.values.zones import TIME_OF_DAY
 
 #: After so many passes, bounds that still widen are given up.
 _EXACT_PASSES = 3
+
+
+def has_no_time(event: Event) -> bool:
+    """A determination or a waiver with only a date takes effect as that day starts."""
+    return event.dated and event.type not in (DETERMINATION, WAIVER)
 
 
 class OpenDay(NamedTuple):
@@ -63,7 +70,7 @@ class DateOnly:
         results, day = self.context.results, self._day.group("")[""]
         self._steps.put("", len(self._steps.group("")), (event, tuple(results[since:])))
         del results[since:]
-        if not day.has_times and not (event and event.dated):
+        if not day.has_times and not (event and has_no_time(event)):
             self._day.put("", "", day._replace(has_times=True))
 
     def held_with(self, event: Event) -> tuple[Result, ...]:
@@ -88,27 +95,32 @@ class DateOnly:
 
     def _take_again(self, events: list[Event], mark: Mark, until: Slot) -> None:
         context, view = self.context, self.context.view
-        expected, since = (Side(), Side()), len(context.results)
+        expected = Side(), Side()
+        dated = list(filter(has_no_time, events))
+        timed = [event for event in events if not has_no_time(event)]
+        context.timers.restore(context.state.roll_back(mark, undoable=True))
+        midnight = bisect_right(timed, dated[0].at, key=attrgetter("at"))
+        for event in timed[:midnight]:
+            self.take(event)  # what happens as the day starts comes before them all
+        since, mark = len(context.results), context.state.mark()
         try:
             for passes in count(1):
-                context.timers.restore(context.state.roll_back(mark, undoable=True))
-                del context.results[since:]
-                mark = context.state.mark()
                 log = context.day = DayLog(expected)
                 view.maybe_set, view.maybe_determined = expected[1].facts, expected[1].determinations
-                for event in events:
-                    if event.dated:
-                        self.take(event)
+                for event in dated:
+                    self.take(event)
                 left = self._turn_to_timed(log)
-                for event in events:
-                    if not event.dated:
-                        self.take(event)
+                for event in timed[midnight:]:
+                    self.take(event)
                 self.run_timers(until)
                 coarsely = passes > _EXACT_PASSES
                 if not expected[0].learn_accounts(log.dated, coarsely) | expected[1].learn(
                     log.timed, coarsely
                 ):
                     break
+                context.timers.restore(context.state.roll_back(mark, undoable=True))
+                del context.results[since:]
+                mark = context.state.mark()
         finally:
             context.day, view.maybe_set, view.maybe_determined = None, {}, {}
         self._end_day(log, left, until)

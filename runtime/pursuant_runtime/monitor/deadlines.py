@@ -222,7 +222,10 @@ class Deadlines:
         if duty.lapse is None or is_running_prohibition(duty):
             return PENDING
         has_passed = duty.lapse[0] <= self.context.slot
-        if duty.queue.matching == FORBIDDEN_ACTS or (has_passed and duty.queue.pool.kind == "beforehand"):
+        latest = bounds(deadline)[1]
+        is_over = has_passed if latest is None else self._slot_after(latest) <= self.context.slot
+        # Such a one waits only to learn when its breach arose.
+        if duty.queue.matching == FORBIDDEN_ACTS or (is_over and (latest or deadline is None)):
             return self.recorder.rule_on(
                 self.findings.requirement_of(duty), case, failed, self._lapse_moment(duty)
             )

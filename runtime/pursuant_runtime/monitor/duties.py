@@ -20,7 +20,7 @@ from pursuant_runtime.monitor.moments import Moment, exactly_at
 from pursuant_runtime.monitor.notes import Lapsed
 from pursuant_runtime.monitor.queues import Act, OpenDuty, Receipt, Successor, queue_for
 from pursuant_runtime.monitor.recorder import Recorder
-from pursuant_runtime.monitor.timers import DUE_TIME
+from pursuant_runtime.monitor.timers import DUE_DAY, DUE_TIME
 from pursuant_runtime.values.unknown import Unknown, blend
 
 
@@ -204,7 +204,7 @@ class Duties:
             if duty.successors
             and duty.successors[0][0] == context.state.version
             and duty.queue.matching != FORBIDDEN_ACTS
-            and not (duty.lapse and duty.lapse[1] and duty.lapse[1][0] <= context.now)
+            and not (duty.lapse and duty.lapse[1] and duty.lapse[1] <= (context.now, DUE_DAY))
         ]
         for old in moving:
             self.deadlines.unschedule(old)
@@ -226,13 +226,13 @@ class Duties:
             elif isinstance(answer, Verdict):
                 key = self.deadlines.findings.case_of(old).key
                 self.recorder.condition(answer, replace(old.case, key=key, moment=exactly_at(context.now)))
-            elif old.queue.subject is not None or context.reports_unknown_subjects:
+            elif not old.case.silent:
                 rule = self.deadlines.findings.requirement_of(old).source.name
                 context.results.append(Lapsed(old.terms.check, rule, context.state.version))
 
     def _may_have_lapsed(self, duty: OpenDuty) -> Unknown | None:
         """The reason why a duty may have been breached under the old version, if there is one."""
-        if duty.lapse is None or duty.lapse[0][0] > self.context.now or is_running_prohibition(duty):
+        if duty.lapse is None or duty.lapse[0] > (self.context.now, DUE_DAY) or is_running_prohibition(duty):
             return None
         return blend(duty.terms.deadline, duty.case.moment.at, duty.terms.owner)
 

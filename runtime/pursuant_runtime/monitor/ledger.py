@@ -128,8 +128,9 @@ class Ledger:
             shared = self._share(act, whole, doubt, self.duties.in_order(near), pool, has_backlogs)
             for duty in shared.served:
                 self.put(duty)
-            for queue in near if shared.diversion else ():
-                self._diversions.put(queue, "", shared.diversion)  # type: ignore[arg-type]
+            for queue in near:
+                if shared.diversion and queue.subject is not None:
+                    self._diversions.put(queue, "", shared.diversion)
         if not pool.is_used_up:
             self.keep(act, pool, own, whole, doubt)
         elif is_open:

@@ -11,7 +11,7 @@ from pursuant_runtime.monitor.cases import Case
 from pursuant_runtime.monitor.consequences import Consequences
 from pursuant_runtime.monitor.context import Context
 from pursuant_runtime.monitor.cycles import STARTS, Cycles
-from pursuant_runtime.monitor.date_only import DateOnly
+from pursuant_runtime.monitor.date_only import DateOnly, has_no_time
 from pursuant_runtime.monitor.deadlines import LAPSES, MAY_LAPSE
 from pursuant_runtime.monitor.duties import Duties
 from pursuant_runtime.monitor.facts import Facts
@@ -210,37 +210,41 @@ class Monitor:
             except InputError as error:
                 raise RefusedEvent(error.cause, error.remedy, field="at") from None
         self._reach((event.at, EVENTS))
-        is_notice = event.type in (DETERMINATION, WAIVER)
-        if event.dated and not is_notice and not date_only.day:
+        if has_no_time(event) and not date_only.day:
             date_only.open(end_of(self.view.day_of(event.at), self.view.zone))
         since = len(context.results)
         try:
             self._take(event)
         except InputError as error:
             raise RefusedEvent(error.cause, error.remedy, field=error.field) from error
-        if date_only.day and (event.dated or is_notice or not self._is_stateless(event.type)):
+        if date_only.day and not self._is_settled(event):
             date_only.hold(event, since)
-        if not event.dated:
+        if not has_no_time(event):
             self._run_timers((event.at, EVENTS))
 
-    def _is_stateless(self, name: str) -> bool:
-        return not self.view.schema.events[name].party and self.context.versions.is_stateless(
-            self.context.index, name
+    def _is_settled(self, event: Event) -> bool:
+        """Whether nothing about an event can turn on the order of its day."""
+        kind, context = self.view.schema.events.get(event.type), self.context
+        return bool(
+            kind
+            and not (event.dated or kind.party)
+            and context.versions.is_stateless(context.index, kind.name)
         )
 
     def _take_again(self, event: Event) -> None:
-        if not event.dated:
+        if not has_no_time(event):
             self._run_timers((event.at, EVENTS))
         try:
             self._take(event)
         except InputError as error:
             raise self._placed(error, event) from None
+        if not has_no_time(event):
+            self._run_timers((event.at, EVENTS))
 
     def _take(self, event: Event) -> None:
         self.consequences.start_step()
         place, at = Place(event.file, event.line), event.fields["at"]
-        is_floating = event.dated and (self.date_only.day or self.context.day)
-        moment = Moment(at, event.at, at.high, dated=True) if is_floating else exactly_at(event.at)
+        moment = Moment(at, event.at, at.high, dated=True) if has_no_time(event) else exactly_at(event.at)
         if event.type == DETERMINATION:
             self._determine(event, moment, place)
         elif event.type == WAIVER:
@@ -286,7 +290,7 @@ class Monitor:
         made = event.fields["value"], notice._replace(reached=True)
         self.context.results.append(notice)
         self.view.determined.put(name, subject, made)
-        if day and day.side is day.timed:
+        if day:
             day.timed.determinations[name, subject].append(made)
         self.standing.determined(name, subject, moment, place)
 

@@ -85,7 +85,7 @@ class Recorder:
     ) -> bool:
         """Whether a finding must be written out. If not, it has been counted."""
         context = self.context
-        if case.nobody is not None and not context.reports_unknown_subjects:
+        if case.silent:
             return False
         if case.subject in self.waivers.unreached.groups:
             self.waivers.reach(requirement, case.subject, case.key_or_doubt, at)

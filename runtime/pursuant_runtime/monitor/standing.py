@@ -35,6 +35,12 @@ class Standing:
         self, party: str, name: str, facts: tuple[str, ...], moment: Moment, place: Place | None
     ) -> None:
         for entry, of_others in self.context.index.readers_of(party, facts):
+            trigger = entry[0].trigger
+            is_only_new = (
+                not of_others and trigger.starts and set(trigger.reads).intersection(facts) <= {"name"}
+            )
+            if is_only_new and has_started(trigger, self.context.view.stored(party, name)) is False:
+                continue
             self._judge_all(entry, None if of_others else [name], moment, place)
 
     def determined(self, parameter: str, subject: str, moment: Moment, place: Place) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from pursuant_runtime.budget import spend
 from pursuant_runtime.evaluation.operations.choices import one_of_these
 from pursuant_runtime.evaluation.validator import Validator
 from pursuant_runtime.evaluation.world import Record, World
@@ -99,6 +100,7 @@ class View(World):
 
     def _roster(self, party: str) -> Any:
         names = self.names(party)
+        spend(len(names))
         known = [self.hidden_by, self.strangers.get(party, KNOWN)]
         known += [self.current(party, name).get(KNOWN) for name in names]
         return blend(*known) if Unknown in map(type, known) else names

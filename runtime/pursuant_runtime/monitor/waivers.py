@@ -46,7 +46,7 @@ class Waivers:
         if waiver.key is not None:
             self._keys.put(group[:2], waiver.key, True)
         self.unreached.put(waiver.subject, self.context.state.next_serial(), waiver)
-        if (day := self.context.day) and day.side is day.timed:
+        if day := self.context.day:
             day.timed.waivers.append(waiver)
 
     def reach(self, requirement: Requirement, subject: str, key: Any, at: datetime) -> None:
