@@ -112,7 +112,7 @@ class Checks:
         in_doubt = count(ours, *DOUBTFUL)
         if count(ours, "complied") and count(theirs, "breached", "waived"):
             excess = count(theirs, "breached", "waived") > count(ours, "breached", "waived")
-            if single or (excess and not in_doubt):
+            if (single and not count(theirs, "complied")) or (excess and not in_doubt):
                 return "false compliance"
         return "missed breach" if real.total() > count(ours, "breached") and not in_doubt else None
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from model.clock import DAY, Clock, Period
 from model.draw_expressions import CLOCKED, Drawer, Impossible, apply, fact, name
-from model.judge import PERIODS, kind_of
+from model.judge import BACKWARDS, PERIODS, kind_of
 from model.rules import (
     Amendment,
     Book,
@@ -425,6 +425,10 @@ class BookDrawer:
             time = drawer.draw("date" if self.chance(0.85) else "month", self.chance(0.5))
         elif word in ("by", "no later than"):
             time = self.due(drawer, "instant" if timed else "date")
+            # The manual does not say whether a deadline that is picked from a list looks back.
+            listed = tuple(each for each in walk(time) if each.type == "date[]")
+            if any(each.op in BACKWARDS or each.detail == "notice_day" for each in walk(listed)):
+                raise Impossible
         elif word in ("promptly", "immediately") and self.chance(0.5):
             parameter = "notice_period"
         earlier = not duty.forbid and word not in ("beforehand", "during", "within of") and self.chance(0.2)

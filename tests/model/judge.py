@@ -11,6 +11,7 @@ from model.schema import EVENTS, FACTS, HOUSE, draw_value, subject_of
 from model.values import Reach, conditions_of, definition, reads
 
 PERIODS = ("day", "Business Day", "week", "month", "quarter", "year")
+BACKWARDS = ("{} before {}", "{}  - {}")
 GUESSED_PERIODS = (Period(0, "hours"), Period(1, "hours"), Period(1, "days"), Period(40, "days"))
 
 
@@ -63,7 +64,10 @@ def looks_back(reach, time):
         return looks_back(reach, time.args[1] if reach.value(time.args[0]) is None else time.args[0])
     if time.op in ("the earlier of {} and {}", "the later of {} and {}"):
         return any(looks_back(reach, each) for each in time.args if reach.value(each) == reach.value(time))
-    return time.op in ("{} before {}", "{}  - {}")
+    if time.op in ("{} after {}", "{}  + {}"):
+        return False
+    inner = [each for each in time.args if each and each.type in ("date", "instant", "month")]
+    return time.op in BACKWARDS or any(looks_back(reach, each) for each in inner)
 
 
 def asks_for(total, original):
@@ -369,9 +373,9 @@ class Judge:
         moved = [duty for duty in moved if not duty.due or self.clock.end(duty.due) > self.now]
         for duty in moved:
             duty.rule, duty.citation = version.rules.get(duty.rule.id), version.numbers[duty.rule.id]
-            duty.reach = replace(duty.reach, rules=version.rules)
+            duty.reach, key = replace(duty.reach, rules=version.rules), duty.key
             if not (duty.rule and self.read_terms(duty)) or duty.verdict:
-                duty.open = False
+                duty.open, duty.key = False, key
                 self.duties.remove(duty)
             elif not duty.rule.body.forbid:
                 duty.received = [(act, part) for act, part in duty.received if self.fits(duty, act)]
@@ -430,11 +434,9 @@ class Judge:
                     self.lasted.discard((rule.id, party))
         for rule in self.rules("always"):
             for party in sorted(self.known):
-                if not concerned(rule, party):
+                if not (concerned(rule, party) and self.started(party, rule.body.condition)):
                     continue
-                cases = self.started(party, rule.body.condition) and self.read_all(
-                    [rule], self.reach(party, {}), None, None
-                )
+                cases = self.read_all([rule], self.reach(party, {}), None, None)
                 was, status = self.statuses.get((rule.id, party)), cases[0].verdict if cases else None
                 if status == "breached" and was != "breached" and self.waived(rule.id, party, None):
                     status = "waived"

@@ -5,7 +5,7 @@ from fractions import Fraction
 from operator import ge, gt, le, lt
 
 from model.forms import FORMS, UNKNOWN, exact_shares, in_cents
-from model.rules import Exempt, Formula, Parameter, Schedule, Table
+from model.rules import Exempt, Expr, Formula, Parameter, Schedule, Table, walk
 
 BOUNDS = {"from": ge, "above": gt, "to": le, "below": lt}
 
@@ -166,8 +166,10 @@ def reads(rules, *exprs, whose="own"):
             found.add(("other", "known"))
         if expr.op == "meets":
             inner += conditions_of(rules, rules[expr.detail])
-        if expr.op == "value" and isinstance(body := definition(rules, expr.detail).body, Formula):
-            inner += [each for case in body.cases for each in case]
+        if expr.op == "value" and isinstance(body := definition(rules, expr.detail).body, Formula | Table):
+            used = {each.detail for each in walk(body) if isinstance(each, Expr) and each.op == "name"}
+            inner = [each for each, (name, _) in zip(inner, body.inputs or (), strict=True) if name in used]
+            inner += [each for case in getattr(body, "cases", ()) for each in case]
         found |= reads(rules, *inner, whose=whose)
     return found
 
