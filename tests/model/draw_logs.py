@@ -109,6 +109,9 @@ class LogDrawer:
                 blank = {name for name in names if random.random() < fields}
                 row = replace(row, blank=frozenset(blank | ({"at"} if random.random() < times else set())))
             rows.append(row)
+        if random.random() < 0.3:
+            # A determination or a waiver with only a date may stand anywhere in its day.
+            rows.sort(key=lambda row: (self.clock.day(row.at), row.type not in EVENTS and bool(row.blank)))
         log = replace(log, rows=tuple(rows))
         return in_listed_order(log, self.clock) if random.random() < 0.8 else log
 
@@ -142,7 +145,7 @@ def filled(book, log, way):
             at = (at, first, last)[way] if way < 3 else min(max(near, first), last)
             days.setdefault(day, []).append(n)
         rows[n] = replace(row, at=at, fields=fields, blank=frozenset())
-    for places in days.values():
+    for day, places in days.items():
         for n, at in zip(places, sorted(rows[n].at for n in places), strict=True):
-            rows[n] = replace(rows[n], at=at)
+            rows[n] = replace(rows[n], at=at, last=at == clock.on(day))
     return replace(log, rows=tuple(rows))

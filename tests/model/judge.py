@@ -52,6 +52,7 @@ class Case:
     looks_back: bool = False
     debt: int = 0
     received: list = field(default_factory=list)  # (act, amount)
+    credit: object = 0  # what the breached duty had received, if this one is the same debt
     open: bool = False
 
 
@@ -97,7 +98,10 @@ class Judge:
 
     def run(self, log):
         clock = self.clock
-        waiting = sorted((Act(row, line) for line, row in enumerate(log.rows, 1)), key=lambda act: act.row.at)
+        waiting = sorted(
+            (Act(row, line) for line, row in enumerate(log.rows, 1)),
+            key=lambda act: (act.row.at, act.row.last),
+        )
         self.now, end = clock.on(clock.day(waiting[0].row.at)), clock.end(log.last_day)
         self.version = [each for each in self.versions if each.start <= clock.day(self.now)][-1]
         while self.now < end:
@@ -248,7 +252,7 @@ class Judge:
             duty.open, duty.debt = True, debt
             total, original = duty.rule.body.total, breached and getattr(breached.rule.body, "total", None)
             if total and original and duty.subject == breached.subject and asks_for(total, original):
-                duty.debt, duty.received = breached.debt, list(breached.received)
+                duty.debt, duty.credit = breached.debt, breached.credit + sum(x for _, x in breached.received)
         self.duties += duties
         for act in self.acts if any(duty.looks_back for duty in duties) else ():
             self.offer(act, [duty for duty in duties if duty.looks_back and act is not duty.by])
@@ -297,6 +301,7 @@ class Judge:
         return (
             row.type == body.event
             and subject_of(row) == duty.subject
+            and (body.deadline != "beforehand" or act.place < duty.after)
             and tuple(row.fields[name] for name in body.matching) == duty.matching
             and (duty.start is None or row.at >= duty.start or early)
             and (body.where is None or duty.reach.given(**row.fields, at=row.at).value(body.where))
@@ -331,7 +336,7 @@ class Judge:
                 act.used_by.add(duty.rule.id)
                 duty.received.append((act, None))
         for _, debt in sorted(debts.items()):
-            needed = max(duty.amount - sum(part for _, part in duty.received) for duty in debt)
+            needed = max(duty.amount - duty.credit - sum(part for _, part in duty.received) for duty in debt)
             taken = min(needed, act.row.fields[totalled(act)] - act.spent)
             if taken > 0:
                 act.spent += taken
@@ -351,7 +356,9 @@ class Judge:
         if expired is None:
             expired = body.deadline == "beforehand" or not self.clock.in_time(self.now, duty.due)
         timely = [part for act, part in duty.received if self.clock.in_time(act.row.at, duty.due)]
-        done = not body.forbid and (bool(timely) if duty.amount is None else sum(timely) >= duty.amount)
+        done = not body.forbid and (
+            bool(timely) if duty.amount is None else duty.credit + sum(timely) >= duty.amount
+        )
         if done or expired:
             duty.open = False
             if not body.forbid:
@@ -369,8 +376,7 @@ class Judge:
         moved = [
             d for d in self.duties if d.open and follow is not None and (not follow or d.rule.id in follow)
         ]
-        # A duty whose time runs out as the version starts is left as it was.
-        moved = [duty for duty in moved if not duty.due or self.clock.end(duty.due) > self.now]
+        moved = [duty for duty in moved if duty.due != version.start - DAY]
         for duty in moved:
             duty.rule, duty.citation = version.rules.get(duty.rule.id), version.numbers[duty.rule.id]
             duty.reach, key = replace(duty.reach, rules=version.rules), duty.key

@@ -175,6 +175,7 @@ class Row:
     fields: dict
     id: str | None = None
     blank: frozenset = field(default_factory=frozenset)
+    last: bool = False  # comes after the other rows of its instant, wherever it is in the file
     serial: int = 0  # stays with the row when others are removed
 
 

@@ -50,7 +50,9 @@ class Reach:
             case "literal":
                 return detail
             case "name":
-                return self.names[detail] if detail in self.names else self.guess(expr.type, detail)
+                # Only `meets` reads a name that is not in reach.
+                given = detail in self.names or expr.type.endswith("?")
+                return self.names.get(detail) if given else self.guess(expr.type, detail)
             case "field":
                 return self.names[detail[0]][detail[1]]
             case "fact" | "previous":
