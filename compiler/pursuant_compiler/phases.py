@@ -57,8 +57,10 @@ class Compilation:
         faults = list(history.diagnostics)
         vocabulary = Vocabulary(read_header(history.header, self.files, faults), history.declarations, faults)
         identities = Identities()
+        versions: list[Lowered] = []
         with exactly():
-            versions = [lower(version, vocabulary, identities, faults) for version in history.versions]
+            for version in history.versions:
+                versions.append(lower(version, vocabulary, identities, faults, versions))
         return vocabulary, versions, faults
 
     @property

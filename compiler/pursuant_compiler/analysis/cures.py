@@ -1,6 +1,6 @@
 """Which duties to pay ask again for a debt that was breached, rather than for a new one."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
 from math import prod
@@ -20,6 +20,7 @@ from pursuant_runtime.program.nodes import (
     Use,
     Value,
     Variable,
+    VersionProgram,
 )
 from pursuant_runtime.values.schema import AMOUNTS, NUMBERS
 from pursuant_runtime.values.unknown import Unknown
@@ -28,28 +29,60 @@ from pursuant_runtime.values.unknown import Unknown
 _MAX_CALLS, _MAX_DEPTH = 5_000, 100
 
 
-def with_cures(checks: Sequence[Check], values: Mapping[str, Value]) -> list[Check]:
-    """The same checks, with `Performance.cures` filled in."""
-    payments = {check.requirement.id: check for check in checks if check.term("amount")}
-    forms = Forms(values)
+def with_cures(
+    checks: Sequence[Check], values: Mapping[str, Value], earlier: Sequence[VersionProgram]
+) -> list[Check]:
+    """The same checks, with `Performance.cures` and `cures_earlier` filled in.
 
-    def asks_again(check: Check, breached: Check) -> bool:
-        own, other = check.requirement.performance, breached.requirement.performance
-        asked, owed = check.term("amount"), breached.term("amount")
-        if not (own and other and asked and owed and (own.event, own.total) == (other.event, other.total)):
-            return False
-        return forms.includes(forms.of(asked, {}), forms.of(owed, {}))
+    A duty keeps the version under which it arose, so the debt may be that of any `earlier` one.
+    """
+    payments = {check.requirement.id: check for check in checks if check.term("amount")}
+    followed = {name for check in payments.values() for name in check.requirement.trigger.breaches}
+    forms = Forms(values)
+    asked = {name: _amount(forms, check) for name, check in payments.items()}
+    debts = [("", check, asked[name]) for name, check in payments.items() if name in followed]
+    for version in earlier:
+        forms.turn_to(version.values)
+        for old in (
+            each for each in version.checks if each.requirement.id in followed and each.term("amount")
+        ):
+            new = payments.get(old.requirement.id)
+            # An amount that is written as it was is the same one, whatever its values have become.
+            owed = asked[old.requirement.id] if new and _text(new) == _text(old) else _amount(forms, old)
+            debts.append((version.edition.id, old, owed))
+    by_requirement = defaultdict(list)
+    for debt in debts:
+        by_requirement[debt[1].requirement.id].append(debt)
 
     def marked(check: Check) -> Check:
-        requirement = check.requirement
-        followed = (each for each in dict.fromkeys(requirement.trigger.breaches) if each in payments)
-        cures = tuple(each for each in followed if asks_again(check, payments[each]))
-        if not cures or requirement.performance is None:
+        requirement, own = check.requirement, check.requirement.performance
+        cured = [
+            (version, name)
+            for name in (dict.fromkeys(requirement.trigger.breaches) if requirement.id in payments else ())
+            for version, breached, owed in by_requirement[name]
+            if own
+            and (other := breached.requirement.performance)
+            and (own.event, own.total) == (other.event, other.total)
+            and forms.includes(asked[requirement.id], owed)
+        ]
+        if not cured or own is None:
             return check
-        performance = replace(requirement.performance, cures=cures)
+        cures = tuple(name for version, name in cured if not version)
+        performance = replace(own, cures=cures, cures_earlier=tuple(each for each in cured if each[0]))
         return evolve(check, requirement=replace(requirement, performance=performance))
 
     return [marked(check) for check in checks]
+
+
+def _amount(forms: "Forms", check: Check) -> int:
+    amount = check.term("amount")
+    assert amount is not None
+    return forms.of(amount, {})
+
+
+def _text(check: Check) -> str | None:
+    amount = check.term("amount")
+    return amount.text if amount else None
 
 
 class Forms:
@@ -64,6 +97,10 @@ class Forms:
         self._calls: dict[tuple[str, tuple[int, ...]], int] = {}
         self._operands: dict[str, dict[int, Counter[int]]] = {"+": {}, "*": {}}
         self._figures: dict[int, Fraction] = {}
+
+    def turn_to(self, values: Mapping[str, Value]) -> None:
+        """Go on with another version's values."""
+        self.values, self._calls = values, {}
 
     def _number(self, *form: Hashable) -> int:
         return self._numbers.setdefault(form, len(self._numbers))

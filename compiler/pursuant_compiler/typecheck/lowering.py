@@ -1,6 +1,6 @@
 """Check one version, statement by statement, and give its typed program."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import networkx as nx
 from attrs import evolve, frozen
@@ -49,7 +49,11 @@ class Lowered:
 
 
 def lower(
-    version: Version, vocabulary: Vocabulary, identities: Identities, faults: list[Diagnostic]
+    version: Version,
+    vocabulary: Vocabulary,
+    identities: Identities,
+    faults: list[Diagnostic],
+    earlier: Sequence[Lowered],
 ) -> Lowered:
     before = len(faults)
     checker = Checker(version, vocabulary, faults, PHRASES, define)
@@ -88,7 +92,7 @@ def lower(
     transitional = tuple(sorted(version.transitional))
     edition = Edition(version.id, version.effective, version.assumed, version.draft, transitional, recurring)
     citations = {each.citation: each.id for each in live}
-    checks = with_cures(checks, checker.values)
+    checks = with_cures(checks, checker.values, [each.program for each in earlier])
     calculating = {
         each.id: each.citation
         for each in live

@@ -77,10 +77,11 @@ class Duties:
         old: OpenDuty = breach.debt
         performance = self.context.versions.requirement(duty.terms.version, duty.terms.check).performance
         assert performance is not None
-        if breach.check not in performance.cures or (duty.queue.pool, duty.queue.subject) != (
-            old.queue.pool,
-            old.queue.subject,
-        ):
+        if old.terms.version == duty.terms.version:
+            asks_again = breach.check in performance.cures
+        else:
+            asks_again = (old.terms.version, breach.check) in performance.cures_earlier
+        if not asks_again or duty.queue.pool != old.queue.pool or duty.queue.subject != old.queue.subject:
             return duty
         alike = duty.queue == old.queue and all(
             each.terms.readings is None and each.terms.opens is None for each in (duty, old)

@@ -37,6 +37,7 @@ class Performance(Struct, frozen=True, repr_omit_defaults=True):
     earlier: Earlier = ""
     filtered: bool = False
     cures: tuple[str, ...] = ()  # the requirements whose own debt it asks for, when it follows their breach
+    cures_earlier: tuple[tuple[str, str], ...] = ()  # the same for earlier versions, each after its version
 
 
 class Requirement(Struct, frozen=True, repr_omit_defaults=True):

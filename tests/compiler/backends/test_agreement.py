@@ -6,7 +6,6 @@ from random import Random
 import msgspec
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from pursuant_runtime.monitor.screening import Screening
 
 from compiler.backends import generating
 from harness import allows
@@ -15,6 +14,7 @@ from pursuant_runtime.calculate import evaluate
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.evaluation.interpreter import interpret
 from pursuant_runtime.ingest import batches
+from pursuant_runtime.monitor.prefilter import Prefilter
 from support import ENGINES
 
 RANDOM = st.randoms(use_true_random=True)
@@ -54,8 +54,10 @@ def hold_equal(random, folder):
 
 def test_the_engines_agree_on_generated_rulebooks_and_logs(tmp_path, monkeypatch):
     results, screened = [], []
-    screen = Screening.screen
-    monkeypatch.setattr(Screening, "screen", lambda *given: screened.append(screen(*given)) or screened[-1])
+    screen = Prefilter.rows_left
+    monkeypatch.setattr(
+        Prefilter, "rows_left", lambda *given: screened.append(screen(*given)) or screened[-1]
+    )
 
     @settings(max_examples=3)
     @given(st.integers(min_value=2))

@@ -1,13 +1,18 @@
 import json
 from hashlib import sha256
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from pursuant_runtime.evaluation.validator import Logic, Validator
 from pursuant_runtime.ingest import log as logs
 from pursuant_runtime.ingest.disk_sort import sorted_on_disk
 from pursuant_runtime.ingest.log import Log, OutOfOrder
+from pursuant_runtime.monitor.check import check_log
+from pursuant_runtime.monitor.driver import Driver, Settings
+from pursuant_runtime.program.declarations import Edition
 from runtime.ingest.sample import DEPOSIT, SCHEMA, log_of, read, refusal, saved
 from support import write_events
 
@@ -61,18 +66,26 @@ def test_runs_are_merged_in_stages_when_there_are_many():
     assert list(sorted_on_disk(range(300, 0, -1), int, 2)) == list(range(1, 301))
 
 
+def judged(log):
+    """The lines of the events that reach the monitor."""
+    validator = Validator("sample", "", "", SCHEMA, {}, {Edition("base", None): lambda: Logic({})})
+    with patch.object(Driver, "judge") as judge:
+        check_log(validator, log, Settings())
+    return [call.args[0].line for call in judge.call_args_list]
+
+
 def test_an_exact_repeat_counts_once_however_it_is_written():
     first = DEPOSIT | {"id": "7"}
     log = log_of(first, DEPOSIT, DEPOSIT, first | {"amount": "RM1,200.5", "at": "2016-02-05T08:00Z", "id": 7})
-    assert [event.line for event in log.events()] == [1, 2, 3]
+    assert judged(log) == [1, 2, 3]
     assert log.tally.repeated == 1
 
 
 def test_the_same_id_and_time_with_other_contents_is_refused(tmp_path):
     first = DEPOSIT | {"id": "7"}
-    said = refusal(read, write_events(tmp_path / "a.jsonl", [first, first | {"amount": None}]))
+    said = refusal(judged, log_of(write_events(tmp_path / "a.jsonl", [first, first | {"amount": None}])))
     assert "a.jsonl:2: field `id`: `7`" in said and "a.jsonl:1" in said and "another `amount`" in said
-    assert len(read(first, first | {"at": "2016-02-06", "amount": 1})) == 2
+    assert judged(log_of(first, first | {"at": "2016-02-06", "amount": 1})) == [1, 2]
 
 
 def test_keeping_going_accounts_for_every_row(tmp_path):
@@ -81,7 +94,7 @@ def test_keeping_going_accounts_for_every_row(tmp_path):
     lines = [json.dumps(each).encode() for each in records]
     lines[5:5] = [b"{", b'{"a": "\xff"}', b"x" * 2**21]
     log = log_of(saved(tmp_path, b"\n".join(lines)), keep_going=True)
-    assert [event.line for event in log.events()] == [1, 9]
+    assert judged(log) == [1, 9]
     assert [error.line for error in log.tally.refused] == [3, 4, 6, 7, 8]
     assert (log.tally.read, log.tally.repeated, log.tally.unknown_types) == (9, 1, {"heartbeat": 1})
 

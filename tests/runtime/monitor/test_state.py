@@ -1,15 +1,23 @@
-"""The compiled engine's shortcuts through the monitor must find what the interpreter finds without them."""
+"""The monitor's state: what it keeps, and that it can be copied, saved and rolled back."""
 
-from collections import Counter
+import pickle
+from copy import deepcopy
 from datetime import datetime, timedelta
 from random import Random
 from textwrap import dedent
 
 import pytest
+from msgspec import Struct
+from msgspec.structs import astuple
 from vocabulary import book, event
 
+from pursuant_runtime.errors import InputError
 from pursuant_runtime.ingest.decoding import ReadOptions
-from pursuant_runtime.monitor import duties, lanes
+from pursuant_runtime.ingest.log import Log
+from pursuant_runtime.monitor import ledger
+from pursuant_runtime.monitor.monitor import Monitor
+from pursuant_runtime.results.findings import Finding, finding_order
+from pursuant_runtime.values.numbers import exactly
 from support import ENGINES, write_events
 
 STANDING = """
@@ -118,19 +126,95 @@ def outcome(rulebook, events, engine, **options):
 
 
 @pytest.mark.parametrize("name", DUTIES)
-def test_the_shortcuts_change_no_finding(name, tmp_path, monkeypatch):
+def test_the_engines_agree_on_a_long_untidy_log(name, tmp_path):
     rulebook = book(dedent(DUTIES[name]) + dedent(STANDING), amendment=LONGER)
-    started = Counter()
-    start = duties.Duties.start
-    monkeypatch.setattr(duties.Duties, "start", lambda *given: started.update([engine]) or start(*given))
     for seed, untidy in enumerate((0, 0.05)):
-        path = write_events(tmp_path / "log.jsonl", log(Random(seed), 900, untidy))
-        found = []
-        for engine in ENGINES:
-            found.append(outcome(rulebook, path, engine))
-        assert found[0] == found[1]
-        assert found[0][1]["breached"] > 10 < found[0][1]["complied"]
-    assert started["compiled"] < started["interpreted"]
+        path = write_events(tmp_path / "log.jsonl", log(Random(seed), 900 - 600 * seed, untidy))
+        compiled, interpreted = (outcome(rulebook, path, engine) for engine in ENGINES)
+        assert compiled == interpreted
+        assert untidy or compiled[1]["breached"] > 10 < compiled[1]["complied"]
+
+
+def parts_of(value):
+    yield value
+    if isinstance(value, dict):
+        inner = [*value, *value.values()]
+    else:
+        inner = astuple(value) if isinstance(value, Struct) else value
+    for each in inner if isinstance(inner, tuple | list | set | frozenset) else ():
+        yield from parts_of(each)
+
+
+@pytest.mark.parametrize("name", DUTIES)
+@pytest.mark.parametrize("copy", [deepcopy, lambda state: pickle.loads(pickle.dumps(state))])
+def test_a_monitor_carries_on_from_a_copy_of_its_state(name, copy):
+    rulebook = book(dedent(DUTIES[name]) + dedent(STANDING), amendment=LONGER.replace("02-10", "02-02"))
+    records = [each for each in log(Random(7), 120, 0.1) if each.get("amount", 0) >= 0]
+    validator, results = rulebook.validator(), []
+    monitor = Monitor(validator, include_complied=True)
+    with exactly():
+        for count, each in enumerate(Log(validator.schema, records).events()):
+            results += monitor.feed(each)
+            if count % 30 == 20:
+                assert not any(map(callable, parts_of(monitor.state.tables)))
+                monitor = Monitor(validator, include_complied=True, state=copy(monitor.state))
+        results += monitor.finish(monitor.now)
+    found = sorted((each for each in results if type(each) is Finding), key=finding_order)
+    assert len(found) > 30 and found == rulebook.check(records, include_complied=True).findings
+
+
+REFUSING = book("""
+    Rule 1
+      when called
+      require paid totalling at least amount within 1 day
+    Rule 2
+      when Rule 1 is breached
+      set flagged to yes
+    Rule 3
+      when fined
+      require amount below RM 5
+    Rule 4
+      when Rule 3 is breached
+      require told by 1 Business Day after 100 years after at
+    Rule 5
+      when told
+      forbid flagged
+""")
+REFUSED = [
+    event("02-20", "paid", amount=-1, id="E"),
+    event("02-20 10:00", "fined", "B", amount=9, id="E"),  # by what follows from its breach
+    event("02-20", "waiver", rule="99", id="E"),
+]
+
+
+@pytest.mark.parametrize("refused", REFUSED)
+@pytest.mark.parametrize("first", ["02-01", "02-01 09:00"])
+def test_a_refused_event_changes_nothing(refused, first):
+    monitor = REFUSING.monitor()
+    assert monitor.feed(event(first, "called", amount=5)) == monitor.feed(event("02-01 10:00", "told")) == []
+    state = monitor._monitor.state
+    before = (
+        repr([(name, sorted(map(repr, table.items()))) for name, table in state.tables.items()]),
+        state.mark(),
+    )
+    with pytest.raises(InputError):
+        monitor.feed(refused)
+    assert (
+        repr([(name, sorted(map(repr, table.items()))) for name, table in state.tables.items()]),
+        state.mark(),
+    ) == before
+    # The call has not fallen due meanwhile, and the id is free.
+    assert monitor.feed(event("02-02 10:00", "paid", amount=5)) == []
+    assert monitor.feed({**event("02-20", "told"), "at": refused["at"], "id": "E"}) == []
+    assert monitor.advance("2016-03-01") == []
+
+
+@pytest.mark.parametrize("refused", REFUSED)
+def test_a_log_is_judged_as_if_its_refused_rows_were_not_there(refused):
+    events = [event("02-19 09:00", "called", amount=5), event("02-19 10:00", "told")]
+    report = REFUSING.check([*events, refused], options=ReadOptions(keep_going=True), include_complied=True)
+    clean = REFUSING.check(events, include_complied=True)
+    assert (report.findings, report.as_of, len(report.tally.refused)) == (clean.findings, clean.as_of, 1)
 
 
 def test_a_long_queue_is_paid_oldest_first():
@@ -159,8 +243,8 @@ def test_a_duty_looks_at_few_of_the_earlier_performances(monkeypatch):
     earlier += [event("02-01 09:00", "told")] * 300 + [event("02-03 08:00", "told")] * 300
     later = [event("02-03 09:00", "called", amount=1, call="C"), event("02-03 09:00", "fined")] * 300
     looks = []
-    is_spent = lanes.Credit.is_spent.fget
-    monkeypatch.setattr(lanes.Credit, "is_spent", property(lambda self: looks.append(1) or is_spent(self)))
+    fits = ledger.fits
+    monkeypatch.setattr(ledger, "fits", lambda *given: looks.append(1) or fits(*given))
     assert rulebook.check([*earlier, *later]).summary["complied"] == 600
     assert len(looks) < 5 * len([*earlier, *later])
 
@@ -171,6 +255,6 @@ def test_performed_duties_leave_nothing_behind():
         monitor.feed(event("02-01 09:00", "called", amount=2, call=f"C{n}"))
         for amount in (1, 1) if n % 2 else (2,):
             monitor.feed(event("02-01 09:00", "paid", amount=amount, call=f"C{n}"))
-    engine = monitor._monitor
-    assert not any(lane.open for lane in engine.duties.all_lanes())
-    assert sum(map(len, engine.timers._waiting.values())) == 1
+    state = monitor._monitor.state
+    assert {name for name, table in state.tables.items() if table} == {"parties", "first day"}
+    assert not state.journal

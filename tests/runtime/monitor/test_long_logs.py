@@ -1,6 +1,5 @@
-"""Duties that are started and performed straight from columns must end as the interpreter's do."""
+"""Duties in a log that is read in batches must end as they do when it is read row by row."""
 
-from collections import Counter
 from datetime import UTC, datetime
 from random import Random
 
@@ -10,7 +9,6 @@ from calls import EVENTS, LONGER, RULES, log, rules
 from harness import rulebook_in
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.ingest.decoding import ReadOptions
-from pursuant_runtime.monitor import plain_duties, runs
 from support import ENGINES, rulebook_of, write_events
 
 
@@ -25,44 +23,23 @@ def agree(rulebook, *paths):
     return compiled
 
 
-@pytest.fixture
-def by_column(monkeypatch):
-    """Counts the events that were taken from columns and needed nothing more."""
-    taken = Counter()
-
-    def counting(prepare):
-        def prepared(*given):
-            loop = prepare(*given)
-            return lambda *rows: (taken.update([prepare] * (not more)) or more for more in loop(*rows))
-
-        return prepared
-
-    for name in ("starting", "serving"):
-        monkeypatch.setattr(runs, name, counting(getattr(runs, name)))
-    return taken
-
-
 @pytest.mark.parametrize("name", RULES)
-def test_taking_events_by_column_changes_no_finding(name, tmp_path, by_column):
+def test_reading_in_batches_changes_no_finding(name, tmp_path):
     rulebook = rulebook_of(rules(name), amendment=LONGER)
     for seed, untidy in enumerate((0, 0.02)):
         events = log(Random(seed), 900, untidy)
         _, summary, *_ = agree(rulebook, write_events(tmp_path / "log.jsonl", events))
         assert summary["breached"] > 5 < summary["complied"]
     agree(rulebook, *(write_events(tmp_path / f"{n}.jsonl", events[n::2]) for n in range(2)))
-    # Else the comparison would say nothing of this way.
-    assert by_column[plain_duties.serving] > 10
-    assert by_column[plain_duties.starting] > 10 or name == "promptly"
 
 
-def test_hours_are_counted_across_a_change_of_the_clocks(tmp_path, by_column):
+def test_hours_are_counted_across_a_change_of_the_clocks(tmp_path):
     rulebook = rulebook_in(rules("by key and amount"), "Europe/London")
     call = {"type": "called", "member": "M", "amount": 1}
     calls = [call | {"at": f"2016-10-29T23:30:{n // 20:02}+01:00", "call": f"C{n}"} for n in range(900)]
     found, *_ = agree(rulebook, write_events(tmp_path / "log.jsonl", calls))
     due = [each.due.isoformat() for each in found if each.key == "C899"]
     assert due == ["2016-10-30T03:30:44+00:00"]
-    assert by_column[plain_duties.starting] == 899
 
 
 def test_a_deadline_that_the_calendar_lacks_is_refused_on_its_own_line(tmp_path):

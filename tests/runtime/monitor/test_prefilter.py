@@ -7,7 +7,6 @@ from datetime import datetime, timedelta
 from unittest.mock import patch
 
 import pytest
-from pursuant_runtime.monitor.screening import Screening
 
 from harness import rulebook_in
 from pursuant_runtime.errors import InputError
@@ -17,6 +16,7 @@ from pursuant_runtime.ingest.batches import Batch, can_batch, in_batches, reader
 from pursuant_runtime.ingest.decoding import ReadOptions
 from pursuant_runtime.ingest.log import Log
 from pursuant_runtime.monitor.monitor import Monitor
+from pursuant_runtime.monitor.prefilter import Prefilter
 from support import rulebook_of
 
 RULEBOOK = rulebook_of(
@@ -409,15 +409,11 @@ def test_an_odd_name_is_noticed_in_a_log_with_no_spaces(tmp_path, name):
 def test_most_events_of_a_plain_log_are_never_judged_one_by_one(tmp_path, monkeypatch):
     """A screen that fails is passed over in silence, so only this would show it."""
     taken = []
-    feed_run = Monitor.feed_run
-
-    def counting(monitor, run, refuse):
-        taken.extend(place for table in run.tables for place in table.places)
-        feed_run(monitor, run, refuse)
-
-    monkeypatch.setattr(Monitor, "feed_run", counting)
+    feed = Monitor.feed
+    monkeypatch.setattr(Monitor, "feed", lambda monitor, event: taken.append(event) or feed(monitor, event))
     found = RULEBOOK.check(write(tmp_path / "log.jsonl", one_morning())).findings
-    assert 0 < len(taken) <= len({each.subject for each in found}) < 100
+    # The first of a day goes to the monitor, which it brings to that day.
+    assert 0 < len(taken[1:]) <= len({each.subject for each in found}) < 100
 
 
 @pytest.mark.parametrize("condition", ["(firm and urgent)", "(not firm or urgent)"])
@@ -447,7 +443,7 @@ def test_a_long_log_out_of_order_is_screened_after_it_is_sorted_on_disk(tmp_path
     monkeypatch.setattr(logs, "EVENTS_IN_MEMORY", 10_000)
     assert outcome([tmp_path / "log.jsonl"], "interpreted") == expected
     monkeypatch.setattr(logs, "EVENTS_IN_MEMORY", 250)
-    with patch.object(Screening, "screen", autospec=True, side_effect=Screening.screen) as screened:
+    with patch.object(Prefilter, "rows_left", autospec=True, side_effect=Prefilter.rows_left) as screened:
         assert outcome([tmp_path / "log.jsonl"], "compiled") == expected
     assert sum(len(call.args[1].places) for call in screened.call_args_list) > 600
 
