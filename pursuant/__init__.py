@@ -21,14 +21,14 @@ if TYPE_CHECKING:
     from pursuant.publish.akoma_ntoso import akoma_ntoso
     from pursuant.publish.site import site
     from pursuant.publish.word.documents import redline_as_word
-    from pursuant.reports.formats import render
+    from pursuant.report_formats import render
     from pursuant.rulebook import NothingChecked, Rulebook, load
     from pursuant.testing.suite import run_examples
     from pursuant_grammar.diagnostics import Diagnostic
     from pursuant_runtime.calculate import Evaluation
     from pursuant_runtime.errors import InputError, PursuantError
     from pursuant_runtime.ingest.decoding import ReadOptions
-    from pursuant_runtime.ingest.readers.mapping import read_mapping
+    from pursuant_runtime.ingest.decoding.mapping_file import read_mapping
     from pursuant_runtime.results.findings import Finding
     from pursuant_runtime.results.report import Report
 else:
@@ -56,7 +56,7 @@ _HOMES = {
     "pursuant.publish.akoma_ntoso": ["akoma_ntoso"],
     "pursuant.publish.site": ["site"],
     "pursuant.publish.word.documents": ["redline_as_word"],
-    "pursuant.reports.formats": ["render"],
+    "pursuant.report_formats": ["render"],
     "pursuant.rulebook": ["NothingChecked", "Rulebook", "load"],
     "pursuant.parallel.plans": ["plan"],
     "pursuant.testing.suite": ["run_examples"],
@@ -65,7 +65,7 @@ _HOMES = {
     "pursuant_runtime.errors": ["InputError", "PursuantError"],
     "pursuant_runtime.calculate": ["Evaluation"],
     "pursuant_runtime.results.findings": ["Finding"],
-    "pursuant_runtime.ingest.readers.mapping": ["read_mapping"],
+    "pursuant_runtime.ingest.decoding.mapping_file": ["read_mapping"],
     "pursuant_runtime.results.report": ["Report"],
 }
 __all__ = [

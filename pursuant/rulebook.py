@@ -2,31 +2,23 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from datetime import date
-from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from msgspec.structs import replace
 
-from pursuant import cache
-from pursuant.diagnostics import RulebookError
+from pursuant.compiled import CompiledRulebook, Engine
 from pursuant.live import Monitor
-from pursuant.sources import Sources, read_sources, with_drafts
+from pursuant.sources import read_sources, with_drafts
 from pursuant_runtime.errors import InputError
-from pursuant_runtime.evaluation.validator import Validator
 from pursuant_runtime.ingest.decoding import ReadOptions
 from pursuant_runtime.ingest.log import Log
 from pursuant_runtime.monitor.check import Moment, check_log, settings_for
 from pursuant_runtime.results.report import Report
 
 if TYPE_CHECKING:
-    from pursuant_compiler.phases import Compilation
-    from pursuant_compiler.provisions import History
     from pursuant_runtime.calculate import Evaluation
-    from pursuant_runtime.program.nodes import Program
 
-Engine = Literal["compiled", "interpreted"]
-ENGINES: tuple[Engine, ...] = ("compiled", "interpreted")
 Events = str | Path | Iterable[str | Path] | Iterable[Mapping[str, Any]]
 
 _AS_WRITTEN = ReadOptions()
@@ -50,62 +42,10 @@ class NothingChecked(InputError):
         self.report = report
 
 
-class Rulebook:
-    def __init__(self, sources: Sources, known_at: date | None = None) -> None:
-        self.sources = sources
-        self.known_at = known_at
-        self._validators: dict[str, Validator] = {}
-
-    @cached_property
-    def compilation(self) -> "Compilation":
-        """The compiler's view, faults and all."""
-        from pursuant_compiler.phases import Compilation
-        from pursuant_grammar.diagnostics import Fault
-
-        compilation = Compilation(self.sources.files, self.sources.drafts, self.known_at, self.sources.until)
-        try:
-            compilation.history  # noqa: B018
-        except Fault as fault:
-            found = [each for tree in compilation.trees for each in tree.diagnostics]
-            raise RulebookError(found or [fault.diagnostic], self.sources) from None
-        return compilation
-
-    @property
-    def history(self) -> "History":
-        """The text of every version."""
-        history = self.compilation.history
-        if history.diagnostics:
-            raise RulebookError(history.diagnostics, self.sources)
-        return history
-
+class Rulebook(CompiledRulebook):
     def as_it_stood(self, on: date | None) -> "Rulebook":
         """The same rulebook without the versions that start after a day."""
         return Rulebook(self.sources._replace(until=on), self.known_at) if on else self
-
-    @property
-    def program(self) -> "Program":
-        """The typed program. Raises `RulebookError` with all that is wrong, if anything is."""
-        if self.compilation.diagnostics:
-            raise RulebookError(self.compilation.diagnostics, self.sources)
-        return self.compilation.program
-
-    def compile(self) -> str:
-        """The source of a Python module whose `check(events, as_of=None)` yields findings."""
-        from pursuant_compiler.backends.python.module import emit
-
-        return emit(self.program, self.sources.sha256)
-
-    def validator(self, engine: Engine = "compiled") -> Validator:
-        """The rulebook, ready to run. The compiled one comes from the cache where it can."""
-        if engine not in ENGINES:
-            raise InputError(f"there is no engine called {engine!r}", f"Use {' or '.join(ENGINES)}.")
-        if engine not in self._validators and engine == "compiled":
-            self._validators[engine] = cache.validator(f"{self.sources.sha256} {self.known_at}", self.compile)
-        elif engine not in self._validators:
-            from pursuant_runtime.evaluation.interpreter import interpret
-
-            self._validators[engine] = interpret(self.program, self.sources.sha256)
-        return self._validators[engine]
 
     def check(
         self,
@@ -134,7 +74,7 @@ class Rulebook:
         validator = self.validator(engine)
         settings = settings_for(validator, as_of, include_complied, explain, covers)
         if rules or subjects:
-            from pursuant.reports.selection import selection_of
+            from pursuant.filters import selection_of
 
             settings = replace(settings, selection=selection_of(self, rules, subjects))
         log = Log(validator.schema, [events] if isinstance(events, str | Path) else events, options)

@@ -22,9 +22,9 @@ import pyarrow.parquet
 
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.ingest.decoding import Decoder, ReadOptions
+from pursuant_runtime.ingest.decoding.mapping_file import read_mapping
 from pursuant_runtime.ingest.log import Log
 from pursuant_runtime.ingest.readers import read_facts
-from pursuant_runtime.ingest.readers.mapping import read_mapping
 from pursuant_runtime.values import schema
 from pursuant_runtime.values.schema import Field, Type
 

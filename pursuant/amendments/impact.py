@@ -10,7 +10,8 @@ from pursuant.amendments.dependencies import logic_uses
 from pursuant.amendments.drafts import brought_forward, requested_versions, without_drafts
 from pursuant.amendments.matching import ChangedFinding, changed_findings
 from pursuant.amendments.replay import replay
-from pursuant.rulebook import Engine, Events, Rulebook
+from pursuant.compiled import Engine
+from pursuant.rulebook import Events, Rulebook
 from pursuant_compiler.links import links_in
 from pursuant_compiler.provisions import Version
 from pursuant_compiler.timeline import live, position_of

@@ -11,9 +11,9 @@ from pursuant.cli.log_options import FILE, LogOptions, limit_option, log_argumen
 from pursuant.cli.options import dated_rulebook_argument, format_option
 from pursuant.cli.progress import progress_bar
 from pursuant.exit_statuses import UNUSABLE
+from pursuant.report_formats import FORMATS, render
 from pursuant.reports import phrases, selection
 from pursuant.reports.baseline import read_baseline, report_as_baseline
-from pursuant.reports.formats import FORMATS, render
 from pursuant.reports.output import check_destination, emit
 from pursuant.rulebook import Rulebook
 from pursuant.terminal import has_colour, one_line

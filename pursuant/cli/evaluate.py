@@ -6,10 +6,11 @@ import click
 
 from pursuant.cli.options import engine_option, format_option, json_document, on_option, rulebook_argument
 from pursuant.cli.read_options import fact_options
+from pursuant.compiled import Engine
 from pursuant.exit_statuses import UNDETERMINED
 from pursuant.reports.output import emit
 from pursuant.reports.phrases import explanation_lines
-from pursuant.rulebook import Engine, Rulebook
+from pursuant.rulebook import Rulebook
 from pursuant.terminal import one_line
 from pursuant_runtime.ingest.decoding import ReadOptions
 

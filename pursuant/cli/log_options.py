@@ -9,8 +9,8 @@ import click
 
 from pursuant.cli.options import Command, engine_option
 from pursuant.cli.read_options import reading_options
+from pursuant.compiled import Engine
 from pursuant.reports.text import LIKE_FINDINGS
-from pursuant.rulebook import Engine
 from pursuant_runtime.ingest.decoding import ReadOptions
 
 FILE = click.Path(path_type=Path, dir_okay=False, readable=False)

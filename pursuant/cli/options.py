@@ -8,7 +8,8 @@ from typing import Any
 import click
 import msgspec
 
-from pursuant.rulebook import ENGINES, Rulebook, load
+from pursuant.compiled import ENGINES
+from pursuant.rulebook import Rulebook, load
 from pursuant_runtime.results.report import FORMAT_VERSION
 
 Command = Callable[..., None]

@@ -56,7 +56,7 @@ def _adding(command: Command, declared: dict[str, Any]) -> Command:
         given = {name: value for name in declared if (value := others.pop(name))}
         options = ReadOptions()
         if "mapping" in given:
-            from pursuant_runtime.ingest.readers.mapping import read_mapping
+            from pursuant_runtime.ingest.decoding.mapping_file import read_mapping
 
             options = read_mapping(given.pop("mapping"))
         for name in given.keys() & {"ignore", "blank"}:

@@ -6,13 +6,14 @@ from typing import Any
 import click
 
 from pursuant.cli.options import dated_rulebook_argument, engine_option, format_option, json_document
+from pursuant.compiled import Engine
 from pursuant.exit_statuses import UNUSABLE
 from pursuant.reports.junit import junit
 from pursuant.reports.output import emit
 from pursuant.reports.phrases import counted
 from pursuant.reports.results import Location, Result
 from pursuant.reports.sarif import sarif
-from pursuant.rulebook import Engine, Rulebook
+from pursuant.rulebook import Rulebook
 from pursuant.sources import Sources
 from pursuant.terminal import one_line
 from pursuant.testing.runner import ExampleResult

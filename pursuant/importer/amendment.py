@@ -7,13 +7,13 @@ from collections.abc import Iterable, Iterator
 from difflib import SequenceMatcher
 from itertools import groupby, pairwise
 
+from pursuant.importer.counters import counter
 from pursuant.importer.document import DAMAGE, Document
 from pursuant.importer.labels import ordinal, readings, sort_key
 from pursuant.importer.listing import Listing, quoted
 from pursuant.importer.passages import Passage
 from pursuant.importer.pieces import Text
 from pursuant.importer.provisions import Entry
-from pursuant.importer.readers.counters import counter
 from pursuant_grammar.citations import DEFINITION, RULE_KEYWORDS
 
 DRAFT = "redline"

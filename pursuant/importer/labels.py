@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from attrs import frozen
 
-from pursuant.importer.readers.counters import in_words, roman
+from pursuant.importer.counters import in_words, roman
 from pursuant_grammar.citations import DIVISION_KEYWORDS, KEYWORD, NUMBER, PARAGRAPH_LABEL, RULE_KEYWORDS
 
 _KEYWORDS = {keyword.lower(): keyword for keyword in RULE_KEYWORDS + DIVISION_KEYWORDS} | {

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
 from datetime import datetime, timedelta
 from itertools import pairwise
 from math import ceil
@@ -11,16 +11,16 @@ from operator import attrgetter
 
 from msgspec.structs import replace
 
+from pursuant.compiled import CompiledRulebook, Engine
 from pursuant.parallel import byte_ranges, sorted_runs
 from pursuant.parallel.job import Indivisible, Job, scratch_folder
 from pursuant.parallel.partition_file import parts_for
 from pursuant.parallel.parts import Whole, judge_part
 from pursuant.parallel.plans import plan
-from pursuant.parallel.pools import Pool, pool_of
+from pursuant.parallel.pools import LocalPool, Pool
 from pursuant.parallel.slices import Sliced, judge_slice, judged_in_slices
 from pursuant.parallel.tallies import Account, combined, described, portable
 from pursuant.parallel.verdicts import Refusal, Verdicts
-from pursuant.rulebook import Engine, Rulebook
 from pursuant.scaling import logger
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.evaluation.validator import Validator
@@ -45,7 +45,7 @@ _SLICE = "slice"
 
 
 def check_in_parts(
-    rulebook: Rulebook,
+    rulebook: CompiledRulebook,
     engine: Engine,
     log: Log,
     settings: Settings,
@@ -63,9 +63,9 @@ def check_in_parts(
             sources, parts = rulebook.sources._replace(origin=None), workers or pool.size
             job = Job(sources, rulebook.known_at, engine, settings, log.options, division, parts)
             # The folder outlasts the pool, so that no local worker is writing to it when it goes.
-            return _Run(validator, job, scratch.enter_context(scratch_folder(job)), pool, progress).report(
-                log
-            )
+            return _SplitCheck(
+                validator, job, scratch.enter_context(scratch_folder(job)), pool, progress
+            ).report(log)
     except Indivisible as reason:
         logger.warning("note: judged in one process, because %s.", reason)
     except InputError:
@@ -74,7 +74,15 @@ def check_in_parts(
     return check_log(validator, log, settings, progress)
 
 
-class _Run:
+def pool_of(workers: int | None, scheduler: str | None) -> "closing[Pool]":
+    if scheduler is None:
+        return closing(LocalPool(workers or 1))
+    from pursuant.parallel.cluster import ClusterPool
+
+    return closing(ClusterPool(scheduler))
+
+
+class _SplitCheck:
     def __init__(
         self, validator: Validator, job: Job, folder: str, pool: Pool, progress: Callable[[int], None] | None
     ) -> None:

@@ -15,7 +15,7 @@ from zlib import crc32
 
 from msgspec import Struct
 
-from pursuant.rulebook import Engine, Rulebook
+from pursuant.compiled import CompiledRulebook, Engine
 from pursuant.sources import Sources
 from pursuant_runtime.errors import PursuantError
 from pursuant_runtime.evaluation.validator import Validator
@@ -95,7 +95,7 @@ def workplace(folder: str) -> Workplace:
             f"a worker cannot read the scratch folder {folder} ({error.strerror}). "
             "Set TMPDIR to a folder that the workers share, and run them as the same user."
         ) from None
-    return Workplace(folder, job, Rulebook(job.sources, job.known_at).validator(job.engine))
+    return Workplace(folder, job, CompiledRulebook(job.sources, job.known_at).validator(job.engine))
 
 
 def part_of(name: str, parts: int) -> int:

@@ -8,9 +8,9 @@ from typing import IO
 from msgspec import Struct
 
 from pursuant.parallel.job import part_of
+from pursuant_runtime.ingest.event_columns import packed_events, unpacked_events
 from pursuant_runtime.ingest.log import time_order
 from pursuant_runtime.program.plan import CLOCK, Node, Plan, closure
-from pursuant_runtime.results.columns import packed_mixture, unpacked_mixture
 from pursuant_runtime.results.spill import append
 from pursuant_runtime.values.events import DETERMINATION, WAIVER, Event
 from pursuant_runtime.values.schema import Schema
@@ -42,8 +42,7 @@ class PartitionFile(Struct):
                     if (owner, node) == _NOTICES or (part in (owner, None) and node in nodes):
                         file.seek(start)
                         by_order |= {
-                            each.order: each
-                            for each in unpacked_mixture(pickle.loads(file.read(end - start)))
+                            each.order: each for each in unpacked_events(pickle.loads(file.read(end - start)))
                         }
                 yield sorted(by_order.values(), key=time_order)
 
@@ -95,7 +94,7 @@ class PartitionWriter:
     def _write(self) -> None:
         window = []
         for stream, events in self._streams.items():
-            data = pickle.dumps(packed_mixture(events), pickle.HIGHEST_PROTOCOL)
+            data = pickle.dumps(packed_events(events), pickle.HIGHEST_PROTOCOL)
             end = append(self.file, data)
             window.append((stream, end - len(data), end))
         self._catalogue.append(window)

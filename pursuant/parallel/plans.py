@@ -7,13 +7,13 @@ from itertools import groupby
 from textwrap import wrap
 
 from pursuant import cache
-from pursuant.rulebook import Rulebook
+from pursuant.compiled import CompiledRulebook
 from pursuant_runtime.program.plan import Placement, Plan, Split
 
 _HEADINGS: dict[Split, str] = {"range": "Split by range", "key": "Split by key", "unsplit": "Unsplit"}
 
 
-def plan(rulebook: Rulebook) -> Plan:
+def plan(rulebook: CompiledRulebook) -> Plan:
     """How a log can be split for this rulebook. `placements` says where each requirement runs, and why."""
 
     def compiled() -> bytes:

@@ -120,11 +120,3 @@ class LocalPool(Pool):
             # Leaving the block closes its pipes and waits for it.
             with suppress(OSError), process:
                 pass
-
-
-def pool_of(workers: int | None, scheduler: str | None) -> "closing[Pool]":
-    if scheduler is None:
-        return closing(LocalPool(workers or 1))
-    from pursuant.parallel.cluster import ClusterPool
-
-    return closing(ClusterPool(scheduler))

@@ -5,21 +5,16 @@ from typing import TYPE_CHECKING
 
 import pytest
 
+from pursuant.pytest_plugin.engines import CHOICES, chosen_engines
+
 if TYPE_CHECKING:
     from pursuant.pytest_plugin.conformance import AssertConforms
-    from pursuant.rulebook import Engine
-
-_ENGINES: dict[str, tuple["Engine", ...]] = {
-    "both": ("compiled", "interpreted"),
-    "compiled": ("compiled",),
-    "interpreted": ("interpreted",),
-}
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     parser.getgroup("pursuant").addoption(
         "--pursuant-engine",
-        choices=list(_ENGINES),
+        choices=list(CHOICES),
         default="both",
         help="The engine that runs the examples in .rules files. Default: both.",
     )
@@ -39,10 +34,6 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
     from pursuant.pytest_plugin.examples import RulesFile
 
     return RulesFile.from_parent(parent, path=file_path)
-
-
-def chosen_engines(config: pytest.Config) -> tuple["Engine", ...]:
-    return _ENGINES[config.getoption("pursuant_engine")]
 
 
 @pytest.fixture(scope="session")

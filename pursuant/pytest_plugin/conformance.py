@@ -5,10 +5,12 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from pursuant.compiled import Engine
+from pursuant.filters import provisions_under
 from pursuant.reports import selection
 from pursuant.reports.baseline import read_baseline
 from pursuant.reports.text import report_as_text
-from pursuant.rulebook import Engine, Events, Rulebook, load
+from pursuant.rulebook import Events, Rulebook, load
 from pursuant.terminal import plain
 from pursuant_runtime.errors import InputError, PursuantError
 from pursuant_runtime.ingest.decoding import ReadOptions
@@ -49,7 +51,7 @@ class AssertConforms:
             raise ValueError(f"fail_on takes {', '.join(_CAN_FAIL)}, and not {unknown[0]!r}")
         try:
             book = self._loaded(rulebook)
-            cited = {each: selection.provisions_under(book, [each]) for each in _listed(rules)}
+            cited = {each: provisions_under(book, [each]) for each in _listed(rules)}
             report = book.check(
                 events,
                 as_of=as_of,

@@ -9,8 +9,9 @@ from typing import Any
 
 import pytest
 
-from pursuant.pytest_plugin import chosen_engines
-from pursuant.rulebook import Engine, Rulebook
+from pursuant.compiled import Engine
+from pursuant.pytest_plugin.engines import chosen_engines
+from pursuant.rulebook import Rulebook
 from pursuant.rulebook_finder import Home, Homes
 from pursuant.terminal import one_line, plain
 from pursuant.testing.examples import Example, examples_of

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
-from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
@@ -12,9 +11,6 @@ from pursuant_runtime.errors import InputError
 from pursuant_runtime.results.findings import STATUSES, Finding
 from pursuant_runtime.results.report import Report
 from pursuant_runtime.results.selection import Selection
-
-if TYPE_CHECKING:
-    from pursuant.rulebook import Rulebook
 
 FAILING = ("breached", "undetermined")
 
@@ -27,23 +23,6 @@ class _Findings:
 
     def __iter__(self) -> Iterator[Finding]:
         return self.start()
-
-
-def provisions_under(rulebook: "Rulebook", citations: Collection[str]) -> set[tuple[str, str]]:
-    """The version and id of each cited provision and its parts. Each version is read by its own numbering."""
-    found = set()
-    for citation in citations:
-        cited = [(version, version.find(citation)) for version in rulebook.history.versions]
-        parts = {(version.id, part.id) for version, each in cited if each for part in each.walk()}
-        if not parts:
-            raise InputError(f"--rule {citation} cites no provision", "See the outline with `pursuant show`.")
-        found |= parts
-    return found
-
-
-def selection_of(rulebook: "Rulebook", rules: Collection[str], subjects: Collection[str]) -> Selection:
-    rules, subjects = ([each] if isinstance(each, str) else each for each in (rules, subjects))
-    return Selection(provisions_under(rulebook, rules), subjects)
 
 
 def narrowed(report: Report, provisions: Collection[tuple[str, str]], subjects: Collection[str]) -> Report:

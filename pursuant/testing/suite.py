@@ -5,7 +5,8 @@ from functools import partial
 
 from attrs import frozen
 
-from pursuant.rulebook import Engine, Rulebook
+from pursuant.compiled import Engine
+from pursuant.rulebook import Rulebook
 from pursuant.testing.examples import Example, examples_of
 from pursuant.testing.mutation import Mutant, Mutated, Site, Watcher, mutants_of
 from pursuant.testing.runner import ExampleResult, Runner

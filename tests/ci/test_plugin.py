@@ -196,4 +196,5 @@ def test_a_run_without_rules_loads_none_of_the_product(tmp_path):
     assert {name for name in done.stdout.split() if name.startswith(heavy)} == {
         "pursuant",
         "pursuant.pytest_plugin",
+        "pursuant.pytest_plugin.engines",
     }

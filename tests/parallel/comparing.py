@@ -10,7 +10,7 @@ from unittest.mock import patch
 from pursuant.parallel import coordinator, job
 from pursuant.parallel.pools import Pool
 from pursuant.parallel.worker import perform
-from pursuant.reports.formats import render
+from pursuant.report_formats import render
 from pursuant.rulebook import load
 from pursuant_runtime.errors import InputError
 
@@ -32,7 +32,7 @@ class InThisProcess(Pool):
 def without_processes(rulebook):
     with (
         patch.object(coordinator, "pool_of", lambda *_: closing(InThisProcess())),
-        patch.object(job, "Rulebook", lambda *_: rulebook),
+        patch.object(job, "CompiledRulebook", lambda *_: rulebook),
     ):
         yield
 

@@ -8,10 +8,11 @@ import pytest
 from comparing import bundled_rulebook, compare, outcome
 from tangle import LAYOUTS, laid_out, random_log, tangle, write_lines, write_table
 
+from pursuant.filters import provisions_under
 from pursuant.parallel import coordinator, partition_file, sorted_runs
 from pursuant.parallel.byte_ranges import InPlace
+from pursuant.report_formats import FORMATS
 from pursuant.reports import selection
-from pursuant.reports.formats import FORMATS
 from pursuant.sources import bundled
 from pursuant.testing.examples import examples_of
 from pursuant_compiler.symbols.literals import as_data
@@ -128,8 +129,8 @@ def test_a_waiver_at_the_instant_of_a_breach(other, tmp_path):
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_files_in_time_order_are_read_in_place_by_several_workers(layout, tmp_path):
     files = laid_out(layout, [each for day in range(10, 20) for each in orders(day, 60)], tmp_path)
-    judge = coordinator._Run._slices
-    with patch.object(coordinator._Run, "_slices", autospec=True, side_effect=judge) as slices:
+    judge = coordinator._SplitCheck._slices
+    with patch.object(coordinator._SplitCheck, "_slices", autospec=True, side_effect=judge) as slices:
         split_alike(tangle(), files)
     sources = slices.call_args.args[1]
     assert len(sources) > 1
@@ -254,7 +255,7 @@ def test_a_selection_counts_what_narrowing_the_whole_report_would(rules, subject
     many = [each | {"venue": f"P{each['lots']}"} for day in ("01", "08") for each in orders(day)] * 12
     events = sorted([*many, *random_log(tangle(), 4, START)], key=lambda each: each["at"])
     files = [write_lines(tmp_path / "log.jsonl", events)]
-    provisions = selection.provisions_under(tangle(), rules)
+    provisions = provisions_under(tangle(), rules)
     whole = selection.narrowed(tangle().check(files, include_complied=True), provisions, subjects)
     report = tangle().check(files, rules=rules, subjects=subjects)
     assert report.summary == whole.summary and report.summary["complied"] > 20

@@ -16,7 +16,7 @@ from tangle import AMENDMENT, RULES, laid_out, random_log, tangle, write_lines
 
 from pursuant.parallel import coordinator, pools
 from pursuant.parallel.job import WorkerError, workplace
-from pursuant.reports.formats import FORMATS
+from pursuant.report_formats import FORMATS
 from pursuant.sources import bundled
 from support import run, write_rulebook
 

@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 
-from pursuant.reports.formats import render
+from pursuant.report_formats import render
 from pursuant.reports.selection import count_statuses
 from pursuant_runtime.results.findings import Finding, Place
 from pursuant_runtime.results.report import Input, Report, Source, Tally, VersionUsed

@@ -5,8 +5,8 @@ from html.parser import HTMLParser
 
 from attrs import define, field
 
+from pursuant.importer.counters import counter
 from pursuant.importer.document import MAX_LEVELS, Block, Document, Mark, too_deep
-from pursuant.importer.readers.counters import counter
 from pursuant.importer.readers.tables import row_blocks
 
 _CONTAINERS = {"ol", "ul", "dl", "table", "blockquote", "div", "section", "article", "main"}

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 from attrs import frozen
 
-from pursuant.importer.readers.counters import counter
+from pursuant.importer.counters import counter
 from pursuant.importer.readers.ooxml import Package, is_on, value, whole
 
 _LEVELS = range(9)

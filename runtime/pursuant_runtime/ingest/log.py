@@ -83,11 +83,11 @@ class Log:
     def events(self, streams: Iterable[Iterator[Event]] | None = None) -> Iterator[Event]:
         """Every event in time order, with ties in file order. `streams` reads the files in another way."""
         from pursuant_runtime.ingest.disk_sort import sorted_on_disk
-        from pursuant_runtime.results.columns import packed_mixture, unpacked_mixture
+        from pursuant_runtime.ingest.event_columns import packed_events, unpacked_events
 
         self.tally = Tally()
         unsorted = self._unsorted(streams)
-        return sorted_on_disk(unsorted, time_order, EVENTS_IN_MEMORY, packed_mixture, unpacked_mixture)
+        return sorted_on_disk(unsorted, time_order, EVENTS_IN_MEMORY, packed_events, unpacked_events)
 
     def _unsorted(self, streams: Iterable[Iterator[Event]] | None) -> Iterator[Event]:
         for count, event in enumerate(chain(*(streams or self._streams())), 1):

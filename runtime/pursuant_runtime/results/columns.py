@@ -1,19 +1,16 @@
 """Pack records by column, which is several times quicker than pickling each."""
 
-import pickle
-from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime, timedelta, timezone
 from decimal import Decimal
 from itertools import chain, islice, repeat
-from operator import attrgetter, itemgetter
+from operator import attrgetter
 from typing import Any
 
 import msgspec
 from msgspec.structs import astuple
 
 from pursuant_runtime.results.findings import Finding, Place
-from pursuant_runtime.values.events import Event
 
 _AS_TEXT: dict[type, msgspec.json.Decoder[Any]] = {
     datetime: msgspec.json.Decoder(list[datetime]),
@@ -54,32 +51,3 @@ def unpacked_findings(columns: dict[str, Any]) -> list[Finding]:
     events = map(tuple, map(islice, repeat(map(Place, files, lines)), counts))
     columns |= {"at": unpacked(*columns["at"]), "due": unpacked(*columns["due"]), "events": events}
     return list(map(Finding, *columns.values()))
-
-
-def packed_events(events: Sequence[Event]) -> bytes:
-    """They are of one type."""
-    kinds, times, subjects, records, dated, *rest = zip(*map(astuple, events), strict=True)
-    # Unless it gives only a date, an event's `at` is also its field of that name.
-    names = [name for name in records[0] if name != "at" or any(dated)]
-    fields = {name: packed(list(map(itemgetter(name), records))) for name in names}
-    return pickle.dumps((kinds[0], packed(times), subjects, fields, dated, rest), pickle.HIGHEST_PROTOCOL)
-
-
-def unpacked_events(data: bytes) -> list[Event]:
-    kind, times, subjects, fields, dated, rest = pickle.loads(data)
-    times = unpacked(*times)
-    columns = {"at": times} | {name: unpacked(*column) for name, column in fields.items()}
-    records = map(dict, map(zip, repeat(tuple(columns)), zip(*columns.values(), strict=True)))
-    return list(map(Event, repeat(kind), times, subjects, records, dated, *rest))
-
-
-def packed_mixture(events: Sequence[Event]) -> tuple[list[str], dict[str, bytes]]:
-    by_type = defaultdict(list)
-    for event in events:
-        by_type[event.type].append(event)
-    return [each.type for each in events], {kind: packed_events(own) for kind, own in by_type.items()}
-
-
-def unpacked_mixture(mixture: tuple[list[str], dict[str, bytes]]) -> list[Event]:
-    by_type = {kind: iter(unpacked_events(data)) for kind, data in mixture[1].items()}
-    return list(map(next, map(by_type.__getitem__, mixture[0])))

@@ -17,10 +17,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pursuant_runtime.errors import InputError
+from pursuant_runtime.ingest.decoding.mapping_file import read_mapping
 from pursuant_runtime.ingest.encodings import decode_text
 from pursuant_runtime.ingest.log import Log
 from pursuant_runtime.ingest.readers import is_plain_json_lines, read_table
-from pursuant_runtime.ingest.readers.mapping import read_mapping
 from runtime.ingest.sample import DEPOSIT, SCHEMA, known, local, log_of, read, refusal, saved
 
 EXPECTED = [

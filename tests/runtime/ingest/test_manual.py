@@ -5,8 +5,8 @@ import re
 import pytest
 
 from pursuant_runtime.ingest.decoding import ReadOptions
+from pursuant_runtime.ingest.decoding.mapping_file import read_mapping
 from pursuant_runtime.ingest.log import Log
-from pursuant_runtime.ingest.readers.mapping import read_mapping
 from pursuant_runtime.values import schema
 from runtime.ingest.sample import MONEY, PERIOD, TONNES, known, refusal, saved, value
 from support import ROOT, rulebook_of
