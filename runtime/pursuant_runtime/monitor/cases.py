@@ -39,7 +39,7 @@ class Case(Struct, frozen=True, gc=False):
     certain: Any = True  # whether it arose at all: True, or unknown
     nobody: Unknown | None = None  # set if `subject` only stands in for one that is unknown
     key_doubt: Unknown | None = None  # set if `key` rests on an unknown
-    event: int = 0  # the serial number of the event, if it is one
+    events: tuple[int, ...] = ()  # the serial numbers of the events behind it, which cannot also perform it
     silent: bool = False  # another worker reports on it
 
     @property

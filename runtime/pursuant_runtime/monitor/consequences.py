@@ -108,7 +108,7 @@ class Consequences:
         settings, entries = index.set_on_breach.get(breach.check), index.on_breach.get(breach.check, [])
         if not (settings or entries) or not self._is_new(breach):
             return
-        case = replace(breach.case, fields=Carried(breach.case.fields, at=breach.case.moment.at), event=0)
+        case = replace(breach.case, fields=Carried(breach.case.fields, at=breach.case.moment.at))
         if settings:
             self._setting.add(guard := (breach.check, case.subject))
             self._set_facts(settings, case, window)

@@ -179,6 +179,7 @@ class Duties:
             with_steps(prohibition, steps),
             rank=(prohibition.rank[0], context.state.next_serial()),
             queue=prohibition.queue._replace(matching=FORBIDDEN_ACTS),
+            case=replace(prohibition.case, events=(*prohibition.case.events, act.serial)),
             receipts=(Receipt(act, ONE, None),),
             broken=broken,
             lapse=None,
@@ -211,6 +212,10 @@ class Duties:
             self.deadlines.unschedule(old)
             self.ledger.drop(old)
             self.ledger.backlogs.forget(old.queue)
+            if old.queue.pool.kind == "payment" and (doubt := self._may_have_lapsed(old)) is not None:
+                # If it was breached, the old debt is still owed.
+                rank, case = (old.rank[0], context.state.next_serial()), replace(old.case, certain=doubt)
+                self.ledger.put(replace(old, rank=rank, case=case, concluded=True, successors=()))
         opened: dict[tuple[int, int], OpenDuty] = {}
         for _, debt in groupby(moving, lambda duty: duty.rank[0]):
             opened |= {duty.rank: duty for duty in self._enter(list(self._moved(debt)))}
@@ -233,6 +238,8 @@ class Duties:
 
     def _may_have_lapsed(self, duty: OpenDuty) -> Unknown | None:
         """The reason why a duty may have been breached under the old version, if there is one."""
+        if duty.undecidable is not None and duty.case.certain is not True:
+            return duty.undecidable
         if duty.lapse is None or duty.lapse[0] > (self.context.now, DUE_DAY) or is_running_prohibition(duty):
             return None
         return blend(duty.terms.deadline, duty.case.moment.at, duty.terms.owner)
@@ -260,8 +267,10 @@ class Duties:
             ):
                 duty = replace(duty, backlog=NOT_WORKED_OUT)
             if (doubt := self._may_have_lapsed(old)) is not None:
-                duty = replace(
-                    duty, undecidable=doubt, case=replace(duty.case, certain=duty.case.certain & doubt)
-                )
+                duty = replace(duty, undecidable=doubt)
+            elif old.late.least == 0:
+                doubt = blend(old.doubt, old.terms.amount)  # it may have been performed already
+            if doubt is not None:
+                duty = replace(duty, case=replace(duty.case, certain=duty.case.certain & doubt))
             self.ledger.backlogs.forget(duty.queue)
             yield duty

@@ -22,7 +22,7 @@ def is_in_time(act: Act, duty: OpenDuty) -> Any:
 
 def fits(context: Context, act: Act, duty: OpenDuty) -> tuple[Any, list[Step]]:
     """Whether it is the right act, and not too early. With the steps of the duty's `where`."""
-    if act.serial == duty.case.event:
+    if act.serial in duty.case.events:
         return False, []
     terms, kind = duty.terms, duty.queue.pool.kind
     counts = is_after(context, act, duty)

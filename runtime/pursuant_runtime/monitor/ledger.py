@@ -63,7 +63,8 @@ def received(duty: OpenDuty, receipt: Receipt, towards_backlog: Any = 0) -> Open
         # Only a judgement can say whether an act was prompt, whatever its time.
         deadline = duty.terms.deadline
         doubt = blend(doubt, deadline if type(deadline) is Unknown and deadline.opinions else in_time)
-    receipts = duty.receipts if duty.concluded else (*duty.receipts, receipt)
+    taken = Range(min(amount.least, duty.owed.least), smaller(amount.most, duty.owed.most))
+    receipts = duty.receipts if duty.concluded else (*duty.receipts, Receipt(receipt.act, taken, doubt))
     return replace(duty, owed=owed, late=late, backlog=backlog, doubt=doubt, receipts=receipts)
 
 

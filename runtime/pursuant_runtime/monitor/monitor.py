@@ -274,7 +274,9 @@ class Monitor:
                 )
                 key = ", ".join(as_text(fields[each], types[each], view.schema) for each in kind.key)
                 doubt = None if is_known(values) else blend(values)
-            case = Case(name, key, moment, fields, party, (place,), previous, key_doubt=doubt, event=serial)
+            case = Case(
+                name, key, moment, fields, party, (place,), previous, key_doubt=doubt, events=(serial,)
+            )
             said = [answer for entry in entries if (answer := self.consequences.ask(entry, case))]
         if performs:
             self.duties.perform(event.type, Act(serial, moment, name, fields, place))

@@ -163,6 +163,10 @@ class Spells:
         if spell.window is not None:
             self.context.on_window_end(spell.window, lasted)
 
+    def forget(self, check: str, name: str) -> None:
+        for spell in list(self._table.in_order((check, name))):
+            self._drop(spell, False)
+
     def may_end(self, group: tuple[str, str], serial: int) -> None:
         spell, windows = self._table.group(group)[serial], self.context.windows
         assert spell.slots is not None

@@ -117,6 +117,8 @@ class Standing:
         party = context.view.current(trigger.party, name)
         started = has_started(trigger, party)
         if started is False or party.get(KNOWN) is None:
+            self.statuses.table.drop(requirement.id, name)  # an amendment may have made it test other facts
+            self.spells.forget(requirement.id, name)
             return
         # What a window brings is judged as it stands now. Only what follows from it is of unknown time.
         widened = context.windows.widened(moment, self.facts.windows_behind(trigger, name))
