@@ -19,7 +19,7 @@ from pursuant_runtime.monitor.index import Pool
 from pursuant_runtime.monitor.queues import Act, OpenDuty, QueueName, Queues
 from pursuant_runtime.monitor.state import Table
 from pursuant_runtime.values.unknown import Unknown, blend
-from pursuant_runtime.values.zones import TIME_OF_DAY
+from pursuant_runtime.values.zones import TIME_OF_DAY, start_of
 
 NOT_WORKED_OUT = (None, None)
 
@@ -117,6 +117,17 @@ class Backlogs:
         ]:
             for rank, name in self._listed.group(group).items():
                 self.duties.put(name, replace(self.duties.table.group(name)[rank], backlog=NOT_WORKED_OUT))
+
+    def mix(self, queue: QueueName) -> None:
+        """Duties that were apart now share a queue. Some may have arisen on one day, in an unknown order."""
+        if not self.context.versions.pools[queue.pool].is_used_up:
+            return
+        rivals, view = self._rivals(queue), self.context.view
+        timed = [each.arose.earliest for each in rivals if not each.arose.dated]
+        days = {day for at in timed if at != start_of(day := view.day_of(at), view.zone)}
+        for duty in rivals:
+            if duty.arose.dated and duty.backlog is None and view.day_of(duty.arose.earliest) in days:
+                self._set(duty, None)
 
     def _set(self, duty: OpenDuty, backlog: Any) -> None:
         in_all, in_time = duty.backlog or NOT_WORKED_OUT

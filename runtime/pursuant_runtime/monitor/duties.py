@@ -219,6 +219,8 @@ class Duties:
         opened: dict[tuple[int, int], OpenDuty] = {}
         for _, debt in groupby(moving, lambda duty: duty.rank[0]):
             opened |= {duty.rank: duty for duty in self._enter(list(self._moved(debt)))}
+        for queue in dict.fromkeys(opened[old.rank].queue for old in moving if old.rank in opened):
+            self.ledger.backlogs.mix(queue)
         for old in moving:
             if old.window is not None:
                 context.on_window_end(old.window, False)
@@ -262,9 +264,7 @@ class Duties:
                         least = amount.least if fit is True else 0
                         duty = received(duty, Receipt(act, Range(least, amount.most), blend(doubt, fit)))
             is_used_up = self.context.versions.pools[duty.queue.pool].is_used_up
-            if is_used_up and (
-                old.backlog is not None or (duty.queue != old.queue and not old.arose.is_exact)
-            ):
+            if is_used_up and (old.backlog is not None or old.arose.windows):
                 duty = replace(duty, backlog=NOT_WORKED_OUT)
             if (doubt := self._may_have_lapsed(old)) is not None:
                 duty = replace(duty, undecidable=doubt)
