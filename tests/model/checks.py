@@ -7,7 +7,7 @@ from functools import cached_property
 
 from model.clock import Clock
 from model.draw_expressions import CLOCKED
-from model.draw_logs import filled, has_gaps, in_listed_order
+from model.draw_logs import filled, has_gaps, listed_at
 from model.judge import Judge, kind_of
 from model.product import Product
 from model.rules import Duty, Expr, walk
@@ -198,7 +198,9 @@ class Checks:
             self.tally["only dates"] += 1
 
     def live(self, log, found, engine="compiled"):
-        if log.covers and log == in_listed_order(log, self.clock):
+        """A monitor takes rows in the order in which they take effect."""
+        order = [(listed_at(row, self.clock), has_gaps(row) and "at" in row.blank) for row in log.rows]
+        if log.covers and order == sorted(order):
             same("live", "the monitor against check", self.product.live(log, engine), found)
             self.tally["live"] += 1
 

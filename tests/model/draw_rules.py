@@ -120,10 +120,9 @@ class BookDrawer:
         passed_on = self.passed_on(scope)
         member = subject == "member" and not passed_on
         if member:
-            facts = [each for each in FACTS if scope.kind == "when" or each not in fields]
-            leaves += [
-                fact(each) for each in facts + [f for f in facts if f in ("capital", "strikes", "suspended")]
-            ]
+            # An event's field hides the fact that it sets.
+            facts = (*FACTS, "capital", "strikes", "suspended")
+            leaves += [name(each, FACTS[each]) if each in fields else fact(each) for each in facts]
             if scope.kind == "when" and previous:
                 leaves += [replace(fact(each), op="previous") for each in ("capital", "suspended")]
         drawer = self.base.seeing(
@@ -324,15 +323,6 @@ class BookDrawer:
         while isinstance(target.body, Exempt):
             target = self.rules[target.body.rules[0]]
         drawer = self.drawer(target.scope, previous=False)
-        if target.scope.kind == "when" and any(isinstance(self.rules[id].body, Set | Exempt) for id in ids):
-            drawer = replace(
-                drawer,
-                leaves=tuple(
-                    e
-                    for e in drawer.leaves
-                    if e.detail not in EVENTS[target.scope.event][1] or e.op == "name"
-                ),
-            )
         drawer = replace(drawer, rules=tuple(each for each in drawer.rules if not each.scope))
         return Exempt(ids, drawer.draw("bool", self.chance(0.5)))
 
