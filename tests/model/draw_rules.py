@@ -360,6 +360,14 @@ class BookDrawer:
                 if each in ("bool", "text", "cents", "count")
             ]
             where = replace(self.base, rich=False).seeing(*leaves).draw("bool", 0)
+            if drawer.member and self.chance(0.3):
+                own = [fact("strikes"), fact("suspended")] * (root.event not in ("flagged", "warned"))
+                limit = Expr("value", "money", detail="limit")
+                tests = [apply("{} at least {}", "bool", name("amount", "cents"), limit)] * (
+                    "amount" in fields
+                )
+                tests += [replace(self.base, rich=False).seeing(*own).draw("bool", 0)] * bool(own)
+                where = self.pick(tests or [where])
             shared = [field for field in ("ref", "urgent") if field in fields and field in trigger]
             if scope.kind == "when" and shared and self.chance(0.5):
                 field = self.pick(shared)

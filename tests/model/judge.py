@@ -41,7 +41,7 @@ class Case:
     trigger_key: str | None
     line: int | None
     after: int = 0  # how many events had been taken when it arose
-    by: Act | None = None  # the event that was being taken
+    by: tuple = ()  # the events that brought it about, which cannot perform it
     subject: str = ""
     key: str | None = None
     verdict: str | None = None  # known as soon as it is read
@@ -203,9 +203,10 @@ class Judge:
 
     # Requirements
 
-    def read_all(self, rules, reach, key, line):
+    def read_all(self, rules, reach, key, line, by=()):
+        by = (*by, self.taking)
         cases = [
-            Case(rule, self.version.numbers[rule.id], reach, self.now, key, line, len(self.acts), self.taking)
+            Case(rule, self.version.numbers[rule.id], reach, self.now, key, line, len(self.acts), by)
             for rule in rules
             if isinstance(rule.body, Require | Duty)
         ]
@@ -255,13 +256,13 @@ class Judge:
                 duty.debt, duty.credit = breached.debt, breached.credit + sum(x for _, x in breached.received)
         self.duties += duties
         for act in self.acts if any(duty.looks_back for duty in duties) else ():
-            self.offer(act, [duty for duty in duties if duty.looks_back and act is not duty.by])
+            self.offer(act, [duty for duty in duties if duty.looks_back and act not in duty.by])
         for case in cases:
             if case.verdict:
                 self.find(case, case.verdict)
             elif case.rule.body.forbid:
                 for act in self.acts[: case.after] if case.looks_back else ():
-                    if act is not case.by:
+                    if act not in case.by:
                         self.break_prohibition(case, act)
             self.decide(case)
 
@@ -283,7 +284,9 @@ class Judge:
         changes = self.changes(rules, self.reach(case.subject, names))
         if changes:
             self.changed(case.subject, self.meet(case.subject) | self.set_facts(case.subject, changes))
-        self.take_effect(self.read_all(rules, self.reach(case.subject, names), case.key, case.line), case)
+        self.take_effect(
+            self.read_all(rules, self.reach(case.subject, names), case.key, case.line, case.by), case
+        )
         self.depth -= 1
 
     def waived(self, id, subject, key):
@@ -304,8 +307,12 @@ class Judge:
             and (body.deadline != "beforehand" or act.place < duty.after)
             and tuple(row.fields[name] for name in body.matching) == duty.matching
             and (duty.start is None or row.at >= duty.start or early)
-            and (body.where is None or duty.reach.given(**row.fields, at=row.at).value(body.where))
+            and (body.where is None or self.performance(duty, row).value(body.where))
         )
+
+    def performance(self, duty, row):
+        """What a duty's `where` reads: the facts of when it arose, and the parameters of now."""
+        return replace(duty.reach, determined=self.determined).given(**row.fields, at=row.at)
 
     def perform(self, act):
         running = [duty for duty in self.duties if duty.open]
@@ -388,7 +395,7 @@ class Judge:
         for act in self.acts:
             self.offer(
                 act,
-                [d for d in moved if d.open and act is not d.by and (d.looks_back or act.place >= d.after)],
+                [d for d in moved if d.open and act not in d.by and (d.looks_back or act.place >= d.after)],
             )
         for duty in moved:
             if duty.verdict:
@@ -440,9 +447,10 @@ class Judge:
                     self.lasted.discard((rule.id, party))
         for rule in self.rules("always"):
             for party in sorted(self.known):
-                if not (concerned(rule, party) and self.started(party, rule.body.condition)):
+                if not concerned(rule, party):
                     continue
-                cases = self.read_all([rule], self.reach(party, {}), None, None)
+                started = self.started(party, rule.body.condition)
+                cases = self.read_all([rule] * started, self.reach(party, {}), None, None)
                 was, status = self.statuses.get((rule.id, party)), cases[0].verdict if cases else None
                 if status == "breached" and was != "breached" and self.waived(rule.id, party, None):
                     status = "waived"
