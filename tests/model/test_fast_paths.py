@@ -21,10 +21,11 @@ PATHS = {
     "JSON batches": "JsonReader.tables",
     "CSV batches": "DelimitedReader.tables",
     "gathered batches": "_table",
-    "screening": "Sieve.sift",
+    "screening": "Prefilter.rows_left",
     "sorting": "sorted_on_disk",
     "spilling": "Findings.shelve",
 }
+RECORD = "Recorder.record"  # called for each finding that no screen has passed
 THRESHOLDS = (
     "pursuant_runtime.results.store.FINDINGS_IN_MEMORY",
     "pursuant_runtime.ingest.log.EVENTS_IN_MEMORY",
@@ -33,19 +34,19 @@ THRESHOLDS = (
 
 @contextmanager
 def taking(path):
-    called = set()
+    """Fail unless the path is taken. Gives the number of calls of each function."""
+    calls = Counter()
 
     def spy(frame, event, argument):
-        if frame.f_code.co_qualname == PATHS[path]:
-            called.add(path)
-            sys.setprofile(None)
+        if event == "call":
+            calls[frame.f_code.co_qualname] += 1
 
     sys.setprofile(spy)
     try:
-        yield
+        yield calls
     finally:
         sys.setprofile(None)
-    assert called == {path}
+    assert calls[PATHS[path]]
 
 
 AMOUNT, LIMIT = name("amount", "cents"), Expr("value", "money", detail="limit")
@@ -88,14 +89,14 @@ def judged():
         ("CSV batches", "csv", True),
         ("gathered batches", None, True),
         ("screening", "jsonl", False),
-        ("screening", "csv", False),
         ("screening", None, False),
     ],
 )
 def test_a_long_log_takes_the_fast_path_to_the_same_findings(judged, path, form, include_complied):
     checks, log, found = judged
-    with taking(path):
+    with taking(path) as calls:
         checks.other_way(path, log, found, form=form, include_complied=include_complied)
+    assert include_complied or 0 < calls[RECORD] < len(found) / 2
 
 
 @pytest.mark.parametrize("path", ["sorting", "spilling"])

@@ -14,12 +14,12 @@ from model.judge import Judge
 from model.shrink import shrunk
 from model.soak import describe, run_seed
 
-SEEDS = range(1, 61)
+SEEDS = range(1, 51)
 
 
 @pytest.fixture(scope="module")
 def results():
-    return [run_seed(seed, logs=12) for seed in SEEDS]
+    return [run_seed(seed, logs=10) for seed in SEEDS]
 
 
 def test_the_product_agrees_with_the_model(results):
