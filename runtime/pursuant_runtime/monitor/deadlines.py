@@ -1,5 +1,6 @@
 """Decide open duties: as they are performed, as their time runs out, or as they stand at the end."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
@@ -12,7 +13,8 @@ from pursuant_runtime.monitor.ledger import Ledger
 from pursuant_runtime.monitor.moments import Moment, exactly_at, some_time
 from pursuant_runtime.monitor.queues import OpenDuty, QueueName
 from pursuant_runtime.monitor.recorder import COMPLIED, PENDING, Recorder, Ruling, in_doubt
-from pursuant_runtime.monitor.timers import DUE_DAY, DUE_TIME, Slot
+from pursuant_runtime.monitor.ties import in_unknown_order
+from pursuant_runtime.monitor.timers import DUE_DAY, DUE_TIME, Slot, Timer
 from pursuant_runtime.values.unknown import Unknown, blend, bounds
 from pursuant_runtime.values.zones import TICK, TIME_OF_DAY, end_of
 
@@ -122,12 +124,23 @@ class Deadlines:
         """From now on there may have been a breach, so its consequences begin."""
         context, case = self.context, self.findings.case_of(duty)
         moment = self._lapse_moment(duty)
+        moment = some_time(context.now, context.now, TIME_OF_DAY, ()) if moment.is_exact else moment
         requirement = self.findings.requirement_of(duty)
         ruling = self.recorder.rule_on(requirement, case, blend(self._failed(duty), moment.at), moment)
         if ruling.breached is not False:
             window = context.windows.open(context.now, moment.latest, moment.at)
             self.ledger.put(duty := replace(duty, window=window))
             context.on_breach(self._breach(duty, case, context.windows[window].moment, ruling), window)
+
+    def lapse_together(self, timers: Iterable[Timer]) -> None:
+        """Before these timers run: breaches whose order is unknown may each have come before the others."""
+        duties = [self.find(*details) for kind, *details in timers if kind == LAPSES]
+        sudden = [
+            each for each in duties if each and each.window is None and not is_running_prohibition(each)
+        ]
+        ranks = in_unknown_order(self.context.index, sudden)
+        for duty in sorted((each for each in sudden if each.rank in ranks), key=lambda each: each.rank[1]):
+            self.may_lapse(duty)
 
     def lapses(self, duty: OpenDuty) -> None:
         self.conclude(duty, self._lapse_moment(duty))

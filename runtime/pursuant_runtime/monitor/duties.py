@@ -20,6 +20,7 @@ from pursuant_runtime.monitor.moments import Moment, exactly_at
 from pursuant_runtime.monitor.notes import Lapsed
 from pursuant_runtime.monitor.queues import Act, OpenDuty, Receipt, Successor, queue_for
 from pursuant_runtime.monitor.recorder import Recorder
+from pursuant_runtime.monitor.ties import in_unknown_order
 from pursuant_runtime.monitor.timers import DUE_DAY, DUE_TIME
 from pursuant_runtime.values.unknown import Unknown, blend
 
@@ -161,10 +162,11 @@ class Duties:
         for each in served:
             if duty := self.deadlines.find(each.queue, each.rank):
                 self.deadlines.review(duty, act.moment)
+        tied = in_unknown_order(self.context.index, broken) if len(broken) > 1 else set()
         for duty in sorted(broken, key=lambda duty: duty.rank[1]):
-            self._break(duty, act)
+            self._break(duty, act, duty.rank in tied)
 
-    def _break(self, prohibition: OpenDuty, act: Act) -> None:
+    def _break(self, prohibition: OpenDuty, act: Act, is_tied: bool = False) -> None:
         """Give the finding on one act, if the prohibition may forbid it."""
         context = self.context
         if (in_time := is_in_time(act, prohibition)) is False:
@@ -188,10 +190,11 @@ class Duties:
         if act.serial < prohibition.rank[1]:
             first, second = second, first
         is_at_act = second is act.moment and prohibition.terms.looks_back is False
-        if not second.windows and (is_at_act or context.windows.came_first(first, second) is True):
+        is_at_second = not second.windows and (is_at_act or context.windows.came_first(first, second) is True)
+        if is_at_second and not is_tied:
             self.deadlines.conclude(finding, second)
         else:
-            ends = [first.latest, second.latest]
+            ends = [second.latest] if is_at_second else [first.latest, second.latest]
             last = None if None in ends else (max(filter(None, ends)), DUE_TIME)
             self.deadlines.schedule(replace(finding, lapse=(context.slot, last)))
 

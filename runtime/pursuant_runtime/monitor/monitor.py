@@ -23,7 +23,7 @@ from pursuant_runtime.monitor.recorder import Recorder
 from pursuant_runtime.monitor.spells import ENDS, MAY_END
 from pursuant_runtime.monitor.standing import Standing
 from pursuant_runtime.monitor.state import State, Table
-from pursuant_runtime.monitor.timers import EVENTS, VERSION, WAIVER_END, Slot, Timer
+from pursuant_runtime.monitor.timers import DUE_DAY, DUE_TIME, EVENTS, VERSION, WAIVER_END, Slot, Timer
 from pursuant_runtime.monitor.waivers import FOR_GOOD, Waiver, Waivers
 from pursuant_runtime.results.findings import Finding, Place
 from pursuant_runtime.values.events import DETERMINATION, WAIVER, Event
@@ -172,6 +172,8 @@ class Monitor:
             self.consequences.start_step()
             if slot[1] == WAIVER_END:
                 self.standing.waivers_end([timer[1] for timer in context.timers.take(slot)])
+            elif slot[1] in (DUE_DAY, DUE_TIME) and len(context.timers.waiting(slot)) > 1:
+                self.duties.deadlines.lapse_together(context.timers.waiting(slot))
             for timer in context.timers.take(slot):
                 self._fire(timer)
             if self.date_only.day:

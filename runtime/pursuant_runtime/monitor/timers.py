@@ -1,6 +1,6 @@
 """Things that happen because time passes. A timer is data: the monitor decides what it does."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import datetime
 from heapq import heapify, heappop, heappush
 from typing import Any
@@ -45,6 +45,9 @@ class Timers:
                 return heap[0]
             heappop(heap)
         return None
+
+    def waiting(self, slot: Slot) -> Collection[Timer]:
+        return self._table.group(slot).values()
 
     def take(self, slot: Slot) -> Iterable[Timer]:
         """Remove a slot's timers one by one, since each may cancel another."""
