@@ -1,6 +1,7 @@
 """Draws an expression of a given type from what is in reach."""
 
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from model.forms import SIGNATURES
@@ -115,8 +116,27 @@ class Drawer:
         if not found:
             raise Impossible
         op = self.random.choice(list(dict.fromkeys(each[0] for each in found)))
-        _, kinds, _ = self.random.choice([each for each in found if each[0] == op])
+        return self.applied(self.random.choice([each for each in found if each[0] == op]), size)
+
+    def showing(self, kind):
+        """An expression built outwards from any one form, so that forms of rare types are drawn too."""
+        for _ in range(50):
+            with suppress(Impossible):
+                expr = self.applied(self.random.choice(SIGNATURES), 1)
+                for _ in range(3):
+                    if expr.type == kind:
+                        return expr
+                    around = [each for each in SIGNATURES if expr.type in each[1]]
+                    if around:
+                        outer = self.random.choice([each for each in around if each[2] == kind] or around)
+                        expr = self.applied(outer, 1, expr)
+        raise Impossible
+
+    def applied(self, signature, size, inner=None):
+        op, kinds, kind = signature
         args = [self.draw(each, size - 1 - (n and self.chance(0.5))) for n, each in enumerate(kinds)]
+        if inner:
+            args[kinds.index(inner.type)] = inner
         if (
             kind == "bool"
             and args[0].op == "literal"

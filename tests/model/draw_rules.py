@@ -264,6 +264,8 @@ class BookDrawer:
         if kind in ("test", "standing"):
             who = self.who(drawer, 0.3) if scope.kind == "when" else None
             condition = drawer.draw("bool", self.size + self.chance(0.3))
+            if self.theme == "values" and self.chance(0.6):
+                condition = drawer.showing("bool")
             met = [each.id for each in drawer.rules if each.scope and each.scope.event]
             if scope.event == "valued" and self.chance(0.3):
                 condition = apply("{} and {}", "bool", name("fair", "judgement"), condition)
@@ -397,6 +399,8 @@ class BookDrawer:
         plain = name("lots", "count") if event == "delivered" else name("amount", "cents")
         if plain in drawer.leaves and self.theme != "values" and self.chance(0.55):
             return plain
+        if self.theme == "values" and self.chance(0.6):
+            return drawer.showing(kind)
         return drawer.draw(kind, self.size - self.chance(0.5))
 
     def deadline(self, duty, drawer):

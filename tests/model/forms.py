@@ -64,7 +64,7 @@ def in_cents(shares):
 
 
 def shared(total, weights, caps=None):
-    if caps is None and not any(weights.values()):
+    if total and caps is None and not any(weights.values()):
         return UNKNOWN
     return in_cents(exact_shares(total, weights, caps or {}))
 

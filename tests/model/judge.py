@@ -90,7 +90,7 @@ class Judge:
         self.acts, self.duties, self.findings = [], [], []
         self.statuses, self.history = {}, []  # of the standing requirements
         self.spells, self.lasted = {}, set()
-        self.debts, self.taking, self.depth, self.read = count(1), None, 0, {}
+        self.debts, self.depth, self.read = count(1), 0, {}
         self.covered = {row.type for row in log.rows} | set(log.covers)
         self.versions = book.versions()
         self.watched = {r.id: r for v in self.versions for r in v.rules.values() if kind_of(r) == "lasted"}
@@ -157,9 +157,7 @@ class Judge:
             self.changed(fields.get("subject"), {fields["name"]})
             self.take_lasted()
         else:
-            self.taking = act
             self.take_event(act)
-            self.taking = None
 
     def take_event(self, act):
         row, subject, before = act.row, subject_of(act.row), self.facts
@@ -175,7 +173,7 @@ class Judge:
                 declared["strikes"] = before.get((subject, "strikes"), before[None, "strikes"]) + 1
             changed |= self.set_facts(subject, declared | self.changes(rules, reach))
         key = row.fields["ref"] if row.type in self.book.keyed else row.id
-        cases = self.read_all(rules, self.reach(subject, names, before), key, act.line)
+        cases = self.read_all(rules, self.reach(subject, names, before), key, act.line, (act,))
         act.place = len(self.acts)
         self.acts.append(act)
         self.perform(act)
@@ -204,7 +202,6 @@ class Judge:
     # Requirements
 
     def read_all(self, rules, reach, key, line, by=()):
-        by = (*by, self.taking)
         cases = [
             Case(rule, self.version.numbers[rule.id], reach, self.now, key, line, len(self.acts), by)
             for rule in rules
@@ -353,7 +350,7 @@ class Judge:
     def break_prohibition(self, duty, act):
         if self.fits(duty, act) and self.clock.in_time(act.row.at, duty.due):
             duty.received.append((act, None))
-            self.find(duty, "breached")
+            self.find(replace(duty, by=(*duty.by, act)), "breached")
 
     def decide(self, duty, expired=None):
         """Close an open duty if it has been performed, or can no longer be."""

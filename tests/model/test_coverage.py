@@ -28,7 +28,7 @@ def features(book):
         if isinstance(each, Expr):
             yield each.op
             if each.op in ("per", "of party", "{} + {}"):
-                yield each.op, each.args[1].op == "value", each.args[1].type[-2:] == "{}"
+                yield each.op, each.args[1].op == "value", each.args[1].type == "money{}"
         elif isinstance(each, Parameter):
             yield each.name
         elif isinstance(each, Scope):
