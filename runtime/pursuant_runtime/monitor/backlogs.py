@@ -6,7 +6,7 @@ paid. So it counts each payment that fits it against that backlog, which holds i
 
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from itertools import accumulate, groupby
 from typing import Any
 
@@ -26,11 +26,7 @@ NOT_WORKED_OUT = (None, None)
 
 def most_taken(debt: Sequence[OpenDuty]) -> Any:
     """The most that the duties of one debt can take between them."""
-    first = debt[0]
-    alike = all(
-        each.queue == first.queue and each.terms.readings is None and each.terms.opens is None
-        for each in debt
-    )
+    alike = all(each.queue == debt[0].queue and each.takes_any for each in debt)
     total = 0
     for duty in debt:
         total = (larger if alike else plus)(total, duty.owed.most)
@@ -44,13 +40,20 @@ class Backlogs:
         self._listed: Table[QueueName] = Table(
             context.state, "duties of unknown order"
         )  # by pool and subject
+        #: By pool and subject, then key: the day on which its backlogs were last tightened.
+        self._refreshed: Table[date] = Table(context.state, "tightened backlogs")
 
     def enlist(self, duty: OpenDuty) -> None:
+        if duty.backlog == NOT_WORKED_OUT:
+            account = self.account_of(duty.queue)
+            self._refreshed.drop(account[:2], account.key)
         if self._listed.get(group := (duty.queue.pool, duty.queue.subject), duty.rank) is None:
             self._listed.put(group, duty.rank, duty.queue)
 
     def delist(self, duty: OpenDuty) -> None:
-        self._listed.drop((duty.queue.pool, duty.queue.subject), duty.rank)
+        self._listed.drop(group := (duty.queue.pool, duty.queue.subject), duty.rank)
+        for key in [] if group in self._listed.groups else list(self._refreshed.group(group)):
+            self._refreshed.drop(group, key)
 
     @staticmethod
     def cause(duty: OpenDuty) -> Unknown:
@@ -94,13 +97,15 @@ class Backlogs:
         return total
 
     def refresh(self, pool: Pool, act: Act, queues: Sequence[QueueName]) -> bool:
-        """Before a payment, tighten the backlogs in its queues. Says whether any duty there has one."""
+        """Before a day's first payment, tighten its queues' backlogs. Says whether any duty there has one."""
         listed = set(self._listed.group((pool.name, act.subject)).values()).intersection(queues)
-        day, done = self.context.day, set[Account]()
+        day, today = self.context.day, self.context.view.day_of(self.context.now)
         for queue in listed:
             account = self.account_of(queue)
-            if account not in done and not (day and account in day.backlogs):
-                done.add(account)
+            if self._refreshed.get(account[:2], account.key) != today and not (
+                day and account in day.backlogs
+            ):
+                self._refreshed.put(account[:2], account.key, today)
                 rivals = self._rivals(queue)
                 for duty, backlog in zip(rivals, self._work_out(rivals), strict=True):
                     if duty.backlog is not None and self.account_of(duty.queue) == account:
@@ -116,7 +121,10 @@ class Backlogs:
             each for each in self._listed.groups if each[0] == queue.pool and queue.subject in (None, each[1])
         ]:
             for rank, name in self._listed.group(group).items():
-                self.duties.put(name, replace(self.duties.table.group(name)[rank], backlog=NOT_WORKED_OUT))
+                self.duties.put(
+                    name, duty := replace(self.duties.table.group(name)[rank], backlog=NOT_WORKED_OUT)
+                )
+                self.enlist(duty)
 
     def mix(self, queue: QueueName) -> None:
         """Duties that were apart now share a queue. Some may have arisen on one day, in an unknown order."""

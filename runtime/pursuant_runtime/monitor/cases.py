@@ -40,6 +40,7 @@ class Case(Struct, frozen=True, gc=False):
     nobody: Unknown | None = None  # set if `subject` only stands in for one that is unknown
     key_doubt: Unknown | None = None  # set if `key` rests on an unknown
     events: tuple[int, ...] = ()  # the serial numbers of the events behind it, which cannot also perform it
+    follows: str = ""  # the requirement whose breach it is
     silent: bool = False  # another worker reports on it
 
     @property

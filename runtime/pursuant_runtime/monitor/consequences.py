@@ -17,11 +17,12 @@ from pursuant_runtime.monitor.moments import exactly_at
 from pursuant_runtime.monitor.queues import Successor
 from pursuant_runtime.monitor.recorder import Recorder
 from pursuant_runtime.monitor.standing import Standing
-from pursuant_runtime.program.declarations import Setting
+from pursuant_runtime.program.declarations import Requirement, Setting
 from pursuant_runtime.values.unknown import Unknown, blend, bounds
 
 #: Possible breaches may set each other off without end, so in one step each is followed only so often.
 _MAX_POSSIBLE_BREACHES = 3
+_NEW_TRIGGER = Unknown(["whether the new version, which has another trigger, keeps this duty"])
 
 
 class Consequences:
@@ -51,27 +52,47 @@ class Consequences:
         if answer.check in context.reported_elsewhere and type(answer.owner) is Unknown:
             case = replace(case, silent=True)
         is_moving = context.versions.moves and type(answer) is Terms
-        return Said(answer, case, self._successors(entry[0].id, case) if is_moving else ())
+        return Said(answer, case, self._successors(entry[0], case) if is_moving else ())
 
-    def _successors(self, check: str, case: Case) -> tuple[Successor, ...]:
+    def _successors(self, requirement: Requirement, case: Case) -> tuple[Successor, ...]:
         """What later versions say of a duty, worked out now so that nothing in between can change it."""
         versions, found = self.context.versions, list[Successor]()
-        version: str | None = self.context.state.version
+        check, version = requirement.id, self.context.state.version
         case = replace(
             case,
             fields=Carried(case.fields),
             party=Carried(case.party),
             previous=Carried(case.previous or {}),
         )
-        while version := versions.moves.get((version or "", check)):
+        while version := versions.moves.get((version, check), ""):
             entry = versions.indexes[version].by_id.get(check)
             try:
-                found.append((version, entry and ask(self.context, entry, case, version)))
+                answer = entry and ask(self.context, entry, case, version)
+                if answer and not self._has_same_trigger(requirement, version, case):
+                    answer = replace(answer, applies=answer.applies & _NEW_TRIGGER)
+                found.append((version, answer))
             except InputError as error:
                 found.append((version, error.cause))
             if not isinstance(found[-1][1], Terms):
                 break
         return tuple(found)
+
+    def _has_same_trigger(self, requirement: Requirement, version: str, case: Case) -> bool:
+        """Whether a later version would have been set off by this same case."""
+        context, old = self.context, requirement.trigger
+        index = context.versions.indexes[version]
+        new = index.by_id[requirement.id][0].trigger
+        if (old.kind, old.event, old.cycle, old.subject) != (new.kind, new.event, new.cycle, new.subject):
+            return False
+        if old.kind == "breach":
+            return case.follows in new.breaches
+        if old.kind != "lasted":
+            return old.party == new.party
+        before, after = (
+            context.run(each.watches[requirement.id], requirement.source.name, {}, case.party, case.subject)
+            for each in (context.index, index)
+        )
+        return old.party == new.party and after[0] is not False and (before[1] == after[1]) is True
 
     def apply(self, said: Sequence[Said], breach: Breach | None = None, window: int | None = None) -> None:
         """Let what the requirements have said of one case take effect."""
@@ -108,7 +129,9 @@ class Consequences:
         settings, entries = index.set_on_breach.get(breach.check), index.on_breach.get(breach.check, [])
         if not (settings or entries) or not self._is_new(breach):
             return
-        case = replace(breach.case, fields=Carried(breach.case.fields, at=breach.case.moment.at))
+        case = replace(
+            breach.case, fields=Carried(breach.case.fields, at=breach.case.moment.at), follows=breach.check
+        )
         if settings:
             self._setting.add(guard := (breach.check, case.subject))
             self._set_facts(settings, case, window)

@@ -1,15 +1,17 @@
 """What the parts of the monitor share."""
 
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from datetime import datetime
 from decimal import Inexact
 from typing import Any
 
 from pursuant_runtime.errors import InputError
+from pursuant_runtime.evaluation.outcomes import Condition, Duty
 from pursuant_runtime.evaluation.validator import Rule, Validator
 from pursuant_runtime.evaluation.world import Record
 from pursuant_runtime.monitor.day_log import DayLog
-from pursuant_runtime.monitor.index import Index, Versions
+from pursuant_runtime.monitor.index import Entry, Index, Versions
 from pursuant_runtime.monitor.notes import Result
 from pursuant_runtime.monitor.state import State
 from pursuant_runtime.monitor.timers import Slot, Timers
@@ -73,3 +75,11 @@ class Context:
             return rule(fields, party, view)
         except (InputError, ArithmeticError, ValueError, RecursionError, MemoryError) as error:
             raise unusable(error, provision) from None
+
+    def may_apply(self, entry: Entry, fields: Record, name: str) -> bool:
+        """Whether a requirement that was never put to a party might have had anything to say of it."""
+        requirement, judge = entry
+        party = self.view.stored(requirement.trigger.party, name)
+        with suppress(InputError):
+            return isinstance(self.run(judge, requirement.source.name, fields, party, name), Condition | Duty)
+        return True

@@ -70,6 +70,8 @@ class Coverage:
 
     def _why(self, requirement: Requirement) -> str:
         trigger = requirement.trigger
+        if any(each.check == requirement.id for each in self.totals.lapsed):
+            return "its only duties lapsed with an amendment"
         if trigger.kind == "event":
             return f"it applied to no {trigger.event} event"
         if trigger.kind == "breach":
@@ -133,6 +135,12 @@ class Coverage:
                 )
             elif trigger.kind != "every" or not trigger.party or not self._is_covered(requirement):
                 continue
+            else:
+                yield (
+                    requirement,
+                    "a period had started before they were known",
+                    totals.unassessed.get(check, set()),
+                )
             named = totals.named.get(trigger.party, set()) - totals.known.get(trigger.party, set())
             yield requirement, f"events name them, but none is about them as a {trigger.party}", named
 

@@ -1,6 +1,6 @@
 """Recurring requirements, and their periods."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 from pursuant_runtime.monitor.cases import Case
@@ -94,3 +94,22 @@ class Cycles:
                 case = Case(name, first.isoformat(), moment, fields, {}, (), certain=known)
                 self.consequences.start_step()
                 self.consequences.apply(self.consequences.ask_all([entry], case))
+
+    def missed(self) -> Iterator[tuple[str, str]]:
+        """By requirement: the parties that became known too late for a period that started that very day, or
+        for any period at all, and to whom it may apply.
+        """
+        context, view = self.context, self.context.view
+        today = view.day_of(context.now)
+        for cycle, entries in context.index.recurring.items():
+            for entry in filter(self._is_judged, entries):
+                kind = entry[0].trigger.party
+                for name, since in self.consequences.facts.known_since.group(kind).items():
+                    day = view.day_of(since[0])
+                    first, last = period_around(cycle, day)
+                    is_late = since > (start_of(first, view.zone), PERIOD) and (
+                        first == day != last or last >= today
+                    )
+                    fields = {"at": start_of(first, view.zone), "first_day": first, "last_day": last}
+                    if is_late and context.may_apply(entry, fields, name):
+                        yield entry[0].id, name

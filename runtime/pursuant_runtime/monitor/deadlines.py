@@ -101,8 +101,7 @@ class Deadlines:
         assert duty.lapse is not None
         context, (first, last) = self.context, duty.lapse
         self.ledger.put(duty)
-        is_followed = duty.terms.check in context.versions.followed and not is_running_prohibition(duty)
-        if first != last and is_followed and duty.window is None:
+        if self.awaits_window(duty):
             if first > context.slot:
                 context.timers.add(first, (duty.rank[1], 0), (MAY_LAPSE, duty.queue, duty.rank))
             else:
@@ -111,6 +110,11 @@ class Deadlines:
             context.timers.add(last, (duty.rank[1], 1), (LAPSES, duty.queue, duty.rank))
         elif last is not None:
             self.lapses(self.ledger.duties.table.group(duty.queue)[duty.rank])
+
+    def awaits_window(self, duty: OpenDuty) -> bool:
+        """Whether its breach has consequences and no fixed time, and they have yet to begin."""
+        is_followed = duty.terms.check in self.context.versions.followed and not is_running_prohibition(duty)
+        return is_followed and duty.window is None and duty.lapse is not None and len({*duty.lapse}) > 1
 
     def unschedule(self, duty: OpenDuty) -> None:
         if duty.lapse is not None:

@@ -82,7 +82,7 @@ class Driver:
         except InputError as error:
             error.cause = f"on the way to the as-of time, {error.cause}"
             raise
-        for check, name in monitor.standing.never_assessed():
+        for check, name in monitor.never_assessed():
             if collector.is_own(check):
                 collector.totals.unassessed[check].add(name)
         for party, records in monitor.view.parties.groups.items():

@@ -84,9 +84,7 @@ class Duties:
             asks_again = (old.terms.version, breach.check) in performance.cures_earlier
         if not asks_again or duty.queue.pool != old.queue.pool or duty.queue.subject != old.queue.subject:
             return duty
-        alike = duty.queue == old.queue and all(
-            each.terms.readings is None and each.terms.opens is None for each in (duty, old)
-        )
+        alike = duty.queue == old.queue and duty.takes_any and old.takes_any
         duty = replace(
             duty,
             rank=(old.rank[0], duty.rank[1]),
@@ -95,7 +93,11 @@ class Duties:
             shadows_debt=alike,
             diverted=self.ledger.diversion_from(old),
         )
-        if duty.case.moment.windows and not alike and duty.undecidable is None:
+        takes_the_same = duty.takes_any and set(
+            zip(duty.queue.matching, duty.queue.key or (), strict=False)
+        ) <= set(zip(old.queue.matching, old.queue.key or (), strict=False))
+        if duty.case.moment.windows and not takes_the_same and duty.undecidable is None:
+            # Until the breach has arisen, it is credited with payments that it would never see.
             duty = replace(duty, undecidable=blend(duty.case.moment.at))
         if old.undecidable is not None:
             duty = replace(duty, undecidable=blend(duty.undecidable, old.undecidable))
@@ -203,14 +205,11 @@ class Duties:
     def follow_version(self) -> None:
         """Give the open duties that a transitional clause covers the terms that were worked out for them."""
         context = self.context
-        moving = [
-            duty
-            for duty in self.ledger.duties.all()
-            if duty.successors
-            and duty.successors[0][0] == context.state.version
-            and duty.queue.matching != FORBIDDEN_ACTS
-            and not (duty.lapse and duty.lapse[1] and duty.lapse[1] <= (context.now, DUE_DAY))
-        ]
+        for duty in self._moving():
+            if duty.lapse and duty.lapse[0] <= (context.now, DUE_DAY) and self.deadlines.awaits_window(duty):
+                self.deadlines.unschedule(duty)
+                self.deadlines.may_lapse(duty)  # its due day may have ended at this very instant
+        moving = self._moving()
         for old in moving:
             self.deadlines.unschedule(old)
             self.ledger.drop(old)
@@ -240,6 +239,16 @@ class Duties:
             elif not old.case.silent:
                 rule = self.deadlines.findings.requirement_of(old).source.name
                 context.results.append(Lapsed(old.terms.check, rule, context.state.version))
+
+    def _moving(self) -> list[OpenDuty]:
+        return [
+            duty
+            for duty in self.ledger.duties.all()
+            if duty.successors
+            and duty.successors[0][0] == self.context.state.version
+            and duty.queue.matching != FORBIDDEN_ACTS
+            and not (duty.lapse and duty.lapse[1] and duty.lapse[1] <= (self.context.now, DUE_DAY))
+        ]
 
     def _may_have_lapsed(self, duty: OpenDuty) -> Unknown | None:
         """The reason why a duty may have been breached under the old version, if there is one."""
@@ -271,9 +280,12 @@ class Duties:
                 duty = replace(duty, backlog=NOT_WORKED_OUT)
             if (doubt := self._may_have_lapsed(old)) is not None:
                 duty = replace(duty, undecidable=doubt)
+            elif old.lapse and old.lapse[0] <= (self.context.now, DUE_DAY):
+                doubt = blend(old.terms.deadline, old.case.moment.at)  # a prohibition that may have ended
             elif old.late.least == 0:
                 doubt = blend(old.doubt, old.terms.amount)  # it may have been performed already
-            if doubt is not None:
-                duty = replace(duty, case=replace(duty.case, certain=duty.case.certain & doubt))
+            # A duty that may never have arisen under the old version may not be there to move.
+            certain = old.exists if doubt is None else old.exists & doubt
+            duty = replace(duty, case=replace(duty.case, certain=certain))
             self.ledger.backlogs.forget(duty.queue)
             yield duty

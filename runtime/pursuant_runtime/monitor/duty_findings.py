@@ -65,7 +65,8 @@ class DutyFindings:
         elif places:
             found = f"The log shows it{self._timing(duty, ruling)}"
         else:
-            found = "The log shows none" + (" yet" if ruling.status == "pending" else "")
+            is_missed = duty.terms.deadline is not None and not requirement.forbids and ruling.doubt is None
+            found = "The log shows none" + (" yet" if ruling.status == "pending" else " in time" * is_missed)
         steps = terms.steps
         if steps is not None:
             counted = [

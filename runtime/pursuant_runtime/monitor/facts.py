@@ -10,6 +10,7 @@ from pursuant_runtime.evaluation.world import Record
 from pursuant_runtime.monitor.context import Context
 from pursuant_runtime.monitor.moments import Moment
 from pursuant_runtime.monitor.state import Table
+from pursuant_runtime.monitor.timers import Slot
 from pursuant_runtime.monitor.view import KNOWN, SET, either
 from pursuant_runtime.program.declarations import Setting, Trigger
 from pursuant_runtime.results.findings import Place
@@ -36,6 +37,7 @@ class Facts:
         self.context = context
         self.view = context.view
         self._pending: Table[Pending] = Table(context.state, "pending facts")  # by holder, then serial
+        self.known_since: Table[Slot] = Table(context.state, "known since")  # by kind, then name
 
     def changes(
         self, settings: Sequence[tuple[Setting, Rule]], fields: Record, party: Record, subject: str
@@ -74,6 +76,8 @@ class Facts:
         if stored.get(KNOWN) is not True:
             written[KNOWN] = True if known is True else blend(stored.get(KNOWN), known)
             changed.append("name")
+            if self.known_since.get(party, name) is None:
+                self.known_since.put(party, name, self.context.slot)
         for fact, (value, is_set) in changes.items():
             if self._pending.groups:
                 value = self._outlasted(party, name, fact, value)

@@ -12,7 +12,7 @@ from pursuant_runtime.values.unknown import blend, negate
 def is_after(context: Context, act: Act, duty: OpenDuty) -> Any:
     """Whether the act came after the duty arose."""
     if act.serial > duty.rank[1]:
-        return duty.shadows_debt or context.windows.came_first(duty.case.moment, act.moment)
+        return context.windows.came_first(duty.arose if duty.shadows_debt else duty.case.moment, act.moment)
     return negate(context.windows.came_first(act.moment, duty.case.moment))
 
 

@@ -33,6 +33,8 @@ from pursuant_runtime.results.findings import Step
 from pursuant_runtime.values.unknown import Unknown, blend, bounds
 from pursuant_runtime.values.zones import TIME_OF_DAY
 
+#: A duty of unknown order meets every payment, and keeps only so many of those that it may not have needed.
+_MOST_CITED = 20
 #: No day is longer.
 _LONGEST_DAY = timedelta(hours=26)
 
@@ -64,8 +66,16 @@ def received(duty: OpenDuty, receipt: Receipt, towards_backlog: Any = 0) -> Open
         deadline = duty.terms.deadline
         doubt = blend(doubt, deadline if type(deadline) is Unknown and deadline.opinions else in_time)
     taken = Range(min(amount.least, duty.owed.least), smaller(amount.most, duty.owed.most))
-    receipts = duty.receipts if duty.concluded else (*duty.receipts, Receipt(receipt.act, taken, doubt))
+    is_cited = not duty.concluded and (
+        backlog is None or len(duty.receipts) < _MOST_CITED or duty.owed.least > 0
+    )
+    receipts = (*duty.receipts, Receipt(receipt.act, taken, doubt)) if is_cited else duty.receipts
     return replace(duty, owed=owed, late=late, backlog=backlog, doubt=doubt, receipts=receipts)
+
+
+def _is_bottomless(duty: OpenDuty) -> bool:
+    """Behind an overdue debt of unknown size, no payment is ever certain to arrive."""
+    return duty.concluded and duty.owed.most is None and duty.takes_any
 
 
 def with_steps(duty: OpenDuty, steps: list[Step]) -> OpenDuty:
@@ -157,15 +167,18 @@ class Ledger:
         to_the_end: bool,
     ) -> Shared:
         served, left, taker, diversion = [], whole, None, None
-        bottomless: set[QueueName] = (
-            set()
-        )  # behind an overdue debt of unknown size, nothing is certain to arrive
+        bottomless: set[QueueName] = set()
         for _, debt in groupby(duties, lambda duty: duty.rank[0]):
             diversion = taker
             if left.most == 0 and not to_the_end:
                 break
             least, most, causes, first = 0, 0, [], None
             for duty in debt:
+                if left.least == duty.late.least == duty.owed.least == 0 and duty.backlog is None:
+                    # It may have been paid already, and this is not certain to reach it.
+                    served += [replace(duty, owed=NIL)] if duty.concluded and duty.queue in bottomless else []
+                    bottomless.update([duty.queue] if _is_bottomless(duty) else [])
+                    continue
                 fit, steps = fits(self.context, act, duty)
                 if fit is False or (duty.owed.most == 0 and duty.late.least == 0):
                     served += [with_steps(duty, steps)] if steps else []
@@ -183,17 +196,9 @@ class Ledger:
                     causes += [claims, duty.terms.amount, duty.doubt]
                 if duty.backlog is not None:
                     causes.append(self.backlogs.cause(duty))
-                if duty.queue in bottomless and duty.concluded and duty.owed.least == 0:
-                    served.append(replace(duty, owed=NIL))
-                elif duty.queue.subject is not None and (left.most != 0 or duty.backlog is not None):
+                if duty.queue.subject is not None and (left.most != 0 or duty.backlog is not None):
                     served.append(self._offer(act, with_steps(duty, steps), fit, whole, left, doubt, taker))
-                if (
-                    duty.concluded
-                    and duty.owed.most is None
-                    and not pool.filtered
-                    and duty.terms.opens is None
-                ):
-                    bottomless.add(duty.queue)
+                bottomless.update([duty.queue] if _is_bottomless(duty) else [])
             if pool.is_used_up:
                 if first and least and left.least and not taker and pool.total:
                     rule = self.context.versions.requirement(

@@ -96,6 +96,12 @@ class Monitor:
         """What finishing now would give. Nothing changes."""
         return self._atomically(self._finish, self.context.now, keep=False) if self.now else []
 
+    def never_assessed(self) -> list[tuple[str, str]]:
+        """By requirement: the known parties that it has passed over."""
+        found = [*self.standing.never_assessed(), *self.cycles.missed()]
+        self.context.results.clear()  # to ask this is not to use a determination
+        return found
+
     def unaffected_by_order(self, event: Event) -> list[Finding]:
         """Of the findings that are held back with the last event, those that rest on it alone."""
         versions, found = self.context.versions, []

@@ -89,6 +89,11 @@ class OpenDuty(Struct, frozen=True, gc=False):
     concluded: bool = False
 
     @property
+    def takes_any(self) -> bool:
+        """Whether any later performance with its subject and key counts."""
+        return self.terms.readings is None and self.terms.opens is None
+
+    @property
     def exists(self) -> Any:
         return self.terms.applies & self.case.certain
 

@@ -67,7 +67,9 @@ class Recorder:
         if ruling.breached is not False:
             self.context.on_breach(Breach(verdict.check, replace(case, certain=ruling.breached)), None)
 
-    def list_condition(self, requirement: Requirement, verdict: Verdict, case: Case, ruling: Ruling) -> None:
+    def list_condition(
+        self, requirement: Requirement, verdict: Verdict, case: Case, ruling: Ruling, remark: str = ""
+    ) -> None:
         if not self.is_listed(requirement, verdict.version, case, ruling, case.moment.earliest):
             return
         if verdict.excepted_by:
@@ -75,6 +77,7 @@ class Recorder:
         else:
             message = f"{'Forbids' if requirement.forbids else 'Requires'} {requirement.text}."
             message += f" Here {verdict.figures}." if verdict.figures else ""
+            message += remark
         at, version = case.moment.earliest, verdict.version
         self.record(
             requirement, version, case, ruling, at, message, verdict.steps, excepted_by=verdict.excepted_by

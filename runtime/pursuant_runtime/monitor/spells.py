@@ -10,10 +10,10 @@ from msgspec.structs import replace
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.evaluation.operations.amounts import rising
 from pursuant_runtime.evaluation.operations.dates import after
-from pursuant_runtime.evaluation.world import Record
+from pursuant_runtime.evaluation.world import Record, World
 from pursuant_runtime.monitor.cases import Case
 from pursuant_runtime.monitor.context import Context
-from pursuant_runtime.monitor.moments import Moment, exactly_at
+from pursuant_runtime.monitor.moments import Moment, exactly_at, some_time
 from pursuant_runtime.monitor.state import Table
 from pursuant_runtime.monitor.statuses import FINE, LASTING, Status, Statuses
 from pursuant_runtime.monitor.timers import SPELL
@@ -33,6 +33,7 @@ class Spell(Struct, frozen=True, gc=False):
     start: Moment
     certain: Any  # whether it began then, and has held since
     place: Place | None
+    length: Any = None
     end: Any = None  # by the period in force; None while its requirement is not
     slots: tuple[datetime, datetime | None] | None = None  # of its timers, which are never in the past
     rank: int = 0  # of its requirement in the rulebook
@@ -67,8 +68,11 @@ class Spells:
         if holds is not False and FINE in before.ways and changed:
             certain = holds & (True if LASTING not in before.ways else blend(before.doubt))
             start = moment if holds is True else widened
-            spells.append(Spell(check, name, self.context.state.next_serial(), start, True, place))
-            spells[-1] = replace(spells[-1], certain=certain)
+            new = Spell(check, name, self.context.state.next_serial(), start, certain, place)
+            if spells and (both := self._merged(spells[-1], new, requirement, length)):
+                spells[-1] = both
+            else:
+                spells.append(new)
         for spell in spells:
             if holds is False and self._is_broken_by(spell, moment):
                 self._drop(spell, False)
@@ -83,6 +87,17 @@ class Spells:
         self.statuses.put(
             check, name, Status(frozenset(ways), None, holds if type(holds) is Unknown else None)
         )
+
+    def _merged(self, old: Spell, new: Spell, requirement: Requirement, length: Any) -> Spell | None:
+        """Two possible starts that give one end can bring only one duty."""
+        if type(old.end) is not datetime or old.is_old_timing or new.certain is True or new.start.windows:
+            return None
+        if old.start.windows or (old.length == length) is not True:
+            return None
+        if (self._end(new, requirement, length) == old.end) is not True:
+            return None
+        start = some_time(old.start.earliest, new.start.latest, doubt := blend(old.certain, new.certain), ())
+        return replace(old, start=start, certain=doubt)
 
     def _read(self, requirement: Requirement, name: str, party: Record) -> list[Any]:
         context = self.context
@@ -111,7 +126,10 @@ class Spells:
         context = self.context
         if spell.is_old_timing or requirement.id not in context.index.by_id:
             return self._put(spell)
-        end = context.run(lambda *_: self._end(spell, length), requirement.source.name, {}, {}, spell.name)
+        end = spell.end
+        if spell.slots is None or (length == spell.length) is not True:
+            end = self._end(spell, requirement, length)
+            spell = replace(spell, length=length)
         rank = context.index.positions[spell.check]
         if spell.slots is not None and bounds(end) == bounds(spell.end):
             if rank == spell.rank:
@@ -130,11 +148,14 @@ class Spells:
         slots = max(first or context.now, context.now), last and moment.latest and max(last, moment.latest)
         return self._schedule(replace(spell, end=end, slots=slots, rank=rank))
 
-    def _end(self, spell: Spell, length: Any) -> Any:
+    def _end(self, spell: Spell, requirement: Requirement, length: Any) -> Any:
         def instant(end: date) -> datetime:
             return end if isinstance(end, datetime) else end_of(end, self.context.view.zone) + TICK
 
-        return rising(instant, after(self.context.view, length, spell.start.at))
+        def end(fields: Record, party: Record, world: World) -> Any:
+            return rising(instant, after(world, length, spell.start.at))
+
+        return self.context.run(end, requirement.source.name, {}, {}, spell.name)
 
     def _put(self, spell: Spell) -> None:
         self._table.put((spell.check, spell.name), spell.serial, spell)
@@ -178,7 +199,9 @@ class Spells:
         )
 
     def ends(self, group: tuple[str, str], serial: int) -> None:
-        spell = self._table.group(group)[serial]
+        spell, day = self._table.group(group)[serial], self.context.day
+        if day and FINE in day.other.statuses.get(group, ()):
+            spell = replace(spell, certain=spell.certain & TIME_OF_DAY)  # a dated event may have broken it
         self._drop(spell, spell.certain)
         if spell.window is None:
             self.on_end(spell.check, self._case(spell, exactly_at(self.context.now), spell.certain), None)

@@ -1,12 +1,12 @@
 """Requirements that hold at all times. Each gives one finding for each spell of a status."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import Any
 
 from msgspec.structs import replace
 
 from pursuant_runtime.errors import InputError
-from pursuant_runtime.evaluation.outcomes import Condition
 from pursuant_runtime.evaluation.world import Record
 from pursuant_runtime.monitor.cases import Breach, Case, Verdict, ask
 from pursuant_runtime.monitor.context import Context
@@ -90,17 +90,15 @@ class Standing:
             for name, party in context.view.parties.group(trigger.party).items():
                 if has_started(trigger, party) is False and self._may_apply(entry, name, party):
                     yield requirement.id, name
-        context.results.clear()  # to ask this is not to use a determination
 
     def _may_apply(self, entry: Entry, name: str, party: Record) -> bool:
-        requirement, judge = entry
-        try:
-            if requirement.trigger.kind == "lasted":
-                watch = self.context.index.watches[requirement.id]
-                return self.context.run(watch, requirement.source.name, {}, party, name)[0] is not False
-            return type(self.context.run(judge, requirement.source.name, {}, party, name)) is Condition
-        except InputError:
-            return True
+        requirement = entry[0]
+        if requirement.trigger.kind != "lasted":
+            return self.context.may_apply(entry, {}, name)
+        with suppress(InputError):
+            watch = self.context.index.watches[requirement.id]
+            return self.context.run(watch, requirement.source.name, {}, party, name)[0] is not False
+        return True
 
     def kinds(self) -> dict[str, str]:
         return {each.id: each.trigger.kind for each, _ in self.context.index.standing}
@@ -140,7 +138,9 @@ class Standing:
         ways, ruling = self._next(requirement, case, before, failed, changed)
         self.statuses.put(requirement.id, name, Status(ways, ruling.status, ruling.doubt))
         if ruling.status != before.reported:
-            self.recorder.list_condition(requirement, verdict, case, ruling)
+            is_older = ruling.status == "breached" and ruling.breached is not True
+            remark = " The breach may have begun earlier." if is_older else ""
+            self.recorder.list_condition(requirement, verdict, case, ruling, remark)
         if ruling.breached is not False:
             context.on_breach(Breach(requirement.id, replace(case, certain=ruling.breached)), None)
 
