@@ -54,7 +54,10 @@ def test_a_party_that_only_a_field_names_is_not_passed_in_silence(scope):
     assert unassessed(rules, log, as_of="2016-04-12") == {"1": ["Elm"]}
     report = report_of(book(rules), [*log, founded[1]], as_of="2016-04-12")
     assert {each.subject for each in report.findings if each.status == "breached"} == {"Elm"}
-    assert not report.unassessed
+    # The week had begun when they were founded, and it is not judged for them.
+    assert [each.subjects for each in report.unassessed] == (
+        [("Elm", "Oak")] if scope == "every week" else []
+    )
 
 
 CALCULATIONS = """
