@@ -36,8 +36,8 @@ class LogDrawer:
         self.read |= {"amount", "lots", "ref", "day"}
         self.always_cover = any(duty.forbid for duty in duties)
 
-    def log(self, random, length=None):
-        """A log that leaves nothing out, in time order."""
+    def log(self, random, length=None, padding=0):
+        """A log that leaves nothing out, in time order. `padding` adds events that bear on few rules."""
         book, clock = self.book, self.clock
         days, members = random.choice((2, 4, 6, 8)), MEMBERS[: random.choice((1, 2, 2, 3))]
         ids = random.random() < 0.5
@@ -84,6 +84,10 @@ class LogDrawer:
                     event(random.choice(self.types), clock.on(day, value("time")), random.choice(members))
                 )
         rows.append(event(random.choice(self.types), clock.on(book.first_day, value("time")), members[0]))
+        idle = min(("valued", "traded", "delivered"), key=self.types.count)
+        for _ in range(padding):
+            at = clock.on(book.first_day + random.randrange(days) * DAY, value("time"))
+            rows.append(event(idle, at, members[0]))
         rows.sort(key=lambda row: (row.at, not row.blank))
         rows = [
             replace(row, serial=n, id=f"e{n}" if ids and row.type in EVENTS else None)

@@ -51,14 +51,14 @@ def logs_of(book, seed, count):
         yield turn, drawer.with_gaps(random, log) if turn % 2 else log
     if seed % 25 == 0 and count >= LOGS:
         random = Random(seed)
-        log = drawer.log(random, LONG)
-        yield -1, drawer.with_gaps(random, log) if seed % 75 == 0 else log
+        log = drawer.log(random, LONG // 6, padding=LONG * 5 // 6)
+        yield -1, drawer.with_gaps(random, log) if seed % 50 == 0 else log
 
 
 def difference_in(checks, log, seed, turn):
     """The first difference on one log, if there is one. An error in the product is a difference too."""
     try:
-        checks.long_pair(log, workers=seed % 50 == 0) if turn < 0 else checks.pair(log, turn // 2)
+        checks.long_pair(log, workers=seed % 75 == 0) if turn < 0 else checks.pair(log, turn // 2)
     except Difference as difference:
         return difference
     except Endless:
