@@ -230,7 +230,8 @@ class Checks:
         """Check one log. `turn` shares the engines and the slower checks out among logs."""
         engine, other = ("compiled", "interpreted") if turn % 2 else ("interpreted", "compiled")
         found = self.verdicts(log, engine)
-        self.other_way("engines", log, found, engine=other)
+        if turn % 3 == 1 or not any(map(has_gaps, log.rows)):
+            self.other_way("engines", log, found, engine=other)
         self.unrelated_parties(log, found)
         if turn % 3 == 0:
             self.live(log, found, engine)

@@ -36,7 +36,7 @@ def plain(finding, first_line=1):
 
 class Product:
     def __init__(self, book):
-        self.clock = Clock(book.zone)
+        self.clock, self.written = Clock(book.zone), (None, [])
         with TemporaryDirectory() as folder:
             Path(folder, "main.rules").write_text("".join(rules_text(book)), encoding="utf-8")
             Path(folder, "calendar.csv").write_text(CALENDAR, encoding="utf-8")
@@ -44,7 +44,9 @@ class Product:
             self.program = self.rulebook.program
 
     def records(self, log):
-        return [record(row, self.clock) for row in log.rows]
+        if self.written[0] is not log:
+            self.written = log, [record(row, self.clock) for row in log.rows]
+        return self.written[1]
 
     def check(self, log, form=None, include_complied=True, **options):
         """The findings and the summary. `form` is "jsonl" or "csv" for a file, or None for mappings."""

@@ -1,6 +1,7 @@
 """Runs drawn rulebooks and logs through the product and the model: `python -m model.soak --help`."""
 
 import argparse
+import gc
 import json
 import os
 import re
@@ -203,6 +204,7 @@ def soak(options):
 
 def main():
     options = arguments()
+    gc.set_threshold(100_000)
     with TemporaryDirectory(prefix="pursuant-soak-") as cache:
         os.environ["PURSUANT_CACHE"] = cache
         tally = soak(options)
