@@ -47,3 +47,30 @@ def test_an_amended_or_inserted_duty_sees_what_was_done_before_the_amendment(ope
     rules = book("Rule 1\n  when called\n  require told beforehand", june=june)
     log = "05-02 paid call=K1 amount=70 cleared=yes; 06-20 09:00 called call=K1 amount=70 start=2016-05-01"
     assert verdicts(rules, log, rule="2" if "insert" in operation else "1") == expected
+
+
+def test_the_act_that_breaks_a_prohibition_does_not_perform_the_duty_that_follows():
+    rules = """
+        Rule 1
+          when called
+          forbid told eventually
+        Rule 2
+          when Rule 1 is breached
+          require told by the date of at counting earlier ones
+    """
+    assert verdicts(book(rules), "04-04 09:00 called; 04-05 09:00 told", rule="2") == "breached"
+
+
+def test_a_cure_is_credited_with_no_more_than_the_breached_duty_took():
+    rules = """
+        Rule 1
+          when called
+          require paid totalling at least amount no later than 3 days before (the date of at)
+        Rule 2
+          when Rule 1 is breached
+          require paid totalling at least 150% of amount during 2016-04
+    """
+    # Rule 1 takes 10 of the 30, late. The other 20 were paid before April, so 5 are still owed.
+    log = "03-26 09:00 paid amount=30; 03-27 09:00 called amount=10"
+    assert verdicts(book(rules), log, rule="2") == "breached"
+    assert verdicts(book(rules), f"{log}; 04-04 09:00 paid amount=5", rule="2") == "complied"

@@ -131,3 +131,8 @@ def test_a_waiver_or_determination_that_reached_nothing_is_warned_of(tmp_path, r
         tmp_path / "log.jsonl", log_of(f"04-01 09:00 told; {row}; 04-04 09:00 fined amount=70")
     )
     assert [(each.file, each.line) for each in report_of(rules, [path]).warnings] == [(str(path), 2)] * warned
+
+
+def test_a_party_admitted_as_a_period_starts_is_named_for_it():
+    rules = "Rule 1\n  every month, for each Member\n  require told by the 10th day of first_day"
+    assert unassessed(rules, "04-01 admitted; 05-05 told", as_of="2016-05-20") == {"1": ["A"]}

@@ -90,3 +90,79 @@ def test_a_duty_that_the_new_version_would_not_have_started_lapses_with_a_warnin
 )
 def test_only_what_fits_the_new_terms_counts(duty, acts, expected):
     assert verdicts(requiring(duty), f"{CALLED}; {acts}") == expected
+
+
+def moved(rules, operation):
+    return book(rules, june=amendment(f"{operation}\nopen duties follow the new version"))
+
+
+@pytest.mark.parametrize(
+    ("called", "expected"),
+    [
+        ("05-30 09:00", "breached"),  # the cure is due on 31 May, and is missed as the version starts
+        ("05-30 23:00", "complied"),  # it is due on 1 June, and so moves to 3 June
+        ("05-30", "undetermined"),
+    ],
+)
+def test_a_duty_that_may_have_been_breached_as_the_version_starts_may_have_had_consequences(called, expected):
+    rules = """
+        Rule 1
+          when called
+          require paid totalling at least amount within 2 hours
+        Rule 2
+          when Rule 1 is breached
+          require paid totalling at least amount within 1 day
+        Rule 3
+          when Rule 2 is breached
+          set suspended to yes
+        Rule 4
+          when told
+          forbid suspended
+    """
+    rulebook = moved(rules, 'substitute "1 day" with "3 days" in logic of Rule 2')
+    assert verdicts(rulebook, f"{called} called amount=70; 06-02 10:00 told", rule="4") == expected
+
+
+@pytest.mark.parametrize(("amount", "expected"), [("amount=70", "breached"), ("", "undetermined")])
+def test_a_duty_that_may_never_have_arisen_stays_in_doubt(amount, expected):
+    rules = "Rule 1\n  when called where amount above RM 20\n  require told within 9 days"
+    rulebook = moved(rules, "substitute logic of Rule 1\n  when called\n  require told within 9 days")
+    assert verdicts(rulebook, f"05-25 09:00 called {amount}") == expected
+
+
+@pytest.mark.parametrize(("paid", "expected"), [("call=X", "complied"), ("", "undetermined")])
+def test_a_duty_that_may_have_been_performed_is_not_breached_by_a_shorter_period(paid, expected):
+    rules = "Rule 1\n  when called\n  require paid matching call within 9 days"
+    rulebook = moved(rules, 'substitute "9 days" with "4 hours" in logic of Rule 1')
+    assert verdicts(rulebook, f"05-25 09:00 called call=X; 05-27 09:00 paid {paid}") == expected
+
+
+@pytest.mark.parametrize(
+    ("start", "expected"),
+    [("05-31 09:00", "complied"), ("05-31 15:00", "breached"), ("05-31", "undetermined")],
+)
+def test_a_prohibition_that_may_have_ended_is_not_surely_lengthened(start, expected):
+    rules = "Rule 1\n  when suspended\n  forbid told within 12 hours"
+    rulebook = moved(rules, 'substitute "12 hours" with "5 days" in logic of Rule 1')
+    assert verdicts(rulebook, f"{start} suspended; 06-02 10:00 told") == expected
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "log"),
+    [
+        ("when called", "when fined", "05-25 09:00 called"),
+        ("when Rule 2 is breached", "when Rule 3 is breached", "05-25 09:00 fined amount=1"),
+        (
+            "for each Member, once suspended has lasted 2 days",
+            "for each Member, once suspended has lasted 20 days",
+            "05-25 09:00 suspended; 06-02 09:00 restored",
+        ),
+    ],
+)
+def test_whether_a_duty_outlives_a_change_of_its_trigger_is_unknown(old, new, log):
+    others = "".join(f"Rule {n}\n  when fined\n  forbid amount is RM {n - 1}\n" for n in (2, 3))
+    rulebook = moved(
+        f"Rule 1\n  {old}\n  require told within 9 days\n{others}",
+        f"substitute logic of Rule 1\n  {new}\n  require told within 9 days",
+    )
+    assert verdicts(rulebook, log, rule="1") == "undetermined"
