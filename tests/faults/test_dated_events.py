@@ -80,3 +80,9 @@ def test_one_act_does_not_surely_serve_either_of_two_followers_whose_order_is_un
     """
     log = "04-04 called; 04-04 10:00 called; 04-05 09:00 told; 04-06 09:00 paid"
     assert verdicts(book(rules), log, rule="2") == "undetermined; undetermined"
+
+
+def test_a_dated_event_may_start_a_spell_after_the_timed_ones_of_its_day_have_ended_theirs():
+    rules = "Rule 1\n  for each Member, once suspended has lasted 0 days\n  require told within 1 day"
+    log = "04-06 suspended; 04-06 09:00 suspended; 04-06 23:00 restored"
+    assert verdicts(book(rules), log) == "undetermined"

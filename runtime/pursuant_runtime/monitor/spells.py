@@ -96,7 +96,10 @@ class Spells:
             return None
         if (self._end(new, requirement, length) == old.end) is not True:
             return None
-        start = some_time(old.start.earliest, new.start.latest, doubt := blend(old.certain, new.certain), ())
+        doubt = blend(old.certain, new.certain)
+        last = max(old.start, new.start, key=lambda each: each.latest or each.earliest)
+        # A start that gives only its date may come after what the rest of that day brings.
+        start = replace(some_time(old.start.earliest, last.latest, doubt, ()), dated=last.dated)
         return replace(old, start=start, certain=doubt)
 
     def _read(self, requirement: Requirement, name: str, party: Record) -> list[Any]:
