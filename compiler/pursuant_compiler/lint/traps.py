@@ -6,8 +6,10 @@ from itertools import combinations
 
 from attrs import evolve
 
-from pursuant_compiler.analysis.cures import Forms
+from pursuant_compiler.analysis.amounts import Amounts
+from pursuant_compiler.analysis.cures import amount_of, are_paid_alike, payments_of
 from pursuant_compiler.analysis.effects import Analysis
+from pursuant_compiler.analysis.forms import Forms
 from pursuant_compiler.lint.faults import Defect, Text, listed
 from pursuant_compiler.provisions import Provision
 from pursuant_compiler.typecheck.constructors import all_hold, negate
@@ -27,7 +29,15 @@ from pursuant_runtime.program.nodes import (
 )
 from pursuant_runtime.values.schema import Schema
 
-TRAP_CODES = ("exception-read-once", "shared-payment", "counted-from-breach")
+TRAP_CODES = (
+    "exception-read-once",
+    "shared-payment",
+    "counted-from-breach",
+    "new-debt",
+    "backward-prohibition",
+)
+#: The operations that can give a later moment than they are given.
+_MAY_BE_LATER = ("after", "last_day_of", "nth_day_of", "nth_open_day_of", "open_day_from", "time_on")
 
 
 def check_traps(text: Text, program: VersionProgram, schema: Schema) -> Iterator[Defect]:
@@ -35,6 +45,8 @@ def check_traps(text: Text, program: VersionProgram, schema: Schema) -> Iterator
     yield from traps.exceptions_read_once()
     yield from traps.shared_payments()
     yield from traps.periods_from_breaches()
+    yield from traps.new_debts()
+    yield from traps.backward_prohibitions()
 
 
 class _Traps:
@@ -42,6 +54,8 @@ class _Traps:
         self.text, self.program, self.schema = text, program, schema
         self.version = text.version
         self.effects = Analysis(program.values)
+        self.forms = Forms(program.values)
+        self.amounts = Amounts(self.forms)
         self.duties = [each for each in program.checks if each.requirement.performance]
 
     def _provision(self, check: Check) -> Provision:
@@ -52,9 +66,13 @@ class _Traps:
         spans = (each.span for each in provision.statements)
         return next((at for at in spans if (at.file, at.line) == (source.file, source.line)), provision.span)
 
-    def _deadline_parts(self, duty: Check) -> Iterator[Apply]:
+    def _subject(self, duty: Check) -> int | None:
+        subject = duty.term("subject")
+        return self.forms.of(subject) if subject else None
+
+    def _operations(self, deadline: Expression | None) -> Iterator[Apply]:
         """The operations of a deadline, and of the values that it names."""
-        waiting, seen = list(filter(None, [duty.term("due")])), set()
+        waiting, seen = list(filter(None, [deadline])), set()
         while waiting:
             for part in waiting.pop().walk():
                 if isinstance(part, Apply):
@@ -64,7 +82,7 @@ class _Traps:
                     waiting.append(self.program.values[part.name].body)
 
     def _counts_back(self, duty: Check) -> bool:
-        return any(part.operation == "before" for part in self._deadline_parts(duty))
+        return any(part.operation == "before" for part in self._operations(duty.term("due")))
 
     # ------------------------------------------------------------------ exception-read-once
 
@@ -144,13 +162,13 @@ class _Traps:
             if performance and performance.total:
                 for start in [trigger.event] if trigger.event else dict.fromkeys(trigger.breaches):
                     siblings[trigger.kind, start, performance.event, performance.total.name].append(duty)
-        forms = Forms(self.program.values)
+        includes = self.amounts.includes
         for first, second in (pair for group in siblings.values() for pair in combinations(group, 2)):
-            amounts = [amount for each in (first, second) if (amount := each.term("amount"))]
-            one, other = (forms.of(each, {}) for each in amounts)
-            subjects = {(each := duty.term("subject")) and forms.of(each, {}) for duty in (first, second)}
+            amounts = [amount_of(first), amount_of(second)]
+            one, other = map(self.forms.of, amounts)
+            subjects = {self._subject(first), self._subject(second)}
             # An amount that includes the other is meant to be one debt with it.
-            if len(subjects) > 1 or forms.includes(one, other) or forms.includes(other, one):
+            if len(subjects) > 1 or includes(one, other) or includes(other, one):
                 continue
             if self._one_payment_can_fit(first, second):
                 yield self._shared_payment(first, second, amounts)
@@ -212,8 +230,72 @@ class _Traps:
         due = duty.term("due")
         if due is None or self._counts_back(duty) or "at" not in self.effects.of(due).names("field"):
             return ""
-        periods = [part.arguments[1] for part in self._deadline_parts(duty) if part.operation == "after"]
+        periods = [part.arguments[1] for part in self._operations(due) if part.operation == "after"]
         return next((each.text or "its period" for each in periods if each.type.unit != "seconds"), "")
+
+    # ------------------------------------------------------------------ new-debt
+
+    def new_debts(self) -> Iterator[Defect]:
+        payments = payments_of(self.duties)
+        for duty in payments.values():
+            requirement = duty.requirement
+            assert requirement.performance is not None
+            for name in dict.fromkeys(requirement.trigger.breaches):
+                if name in payments and name not in requirement.performance.cures:
+                    asked, owed = (self.forms.of(amount_of(each)) for each in (duty, payments[name]))
+                    if self._share_payments(duty, payments[name]) and self.amounts.resembles(asked, owed):
+                        yield self._new_debt(duty, payments[name])
+
+    def _share_payments(self, duty: Check, breached: Check) -> bool:
+        subjects = (None, self._subject(breached))
+        return are_paid_alike(duty, breached) and self._subject(duty) in subjects
+
+    def _new_debt(self, duty: Check, breached: Check) -> Defect:
+        new, old, owed = duty.requirement, breached.requirement, amount_of(breached).text
+        return self.text.defect(
+            "new-debt",
+            self._provision(duty),
+            old.rule,
+            f"`{amount_of(duty).text}` under {new.source.name} is a new debt, "
+            f"owed on top of `{owed}` under {old.source.name}",
+            "A late payment goes first to the old debt, and only what is left counts here. "
+            f"If it is the same debt, ask for `{owed}`, alone or with something added: "
+            "what has been paid is credited. If both are owed, acknowledge this.",
+            self._span(duty),
+            "warning",
+            [("the breached duty", self._span(breached))],
+            key=(new.id, old.id),
+        )
+
+    # ------------------------------------------------------------------ backward-prohibition
+
+    def backward_prohibitions(self) -> Iterator[Defect]:
+        for duty in self.duties:
+            requirement, due = duty.requirement, duty.term("due")
+            assert requirement.performance is not None
+            # A prohibition cannot say `counting earlier ones`, so only its deadline makes it "once".
+            counts_back = requirement.forbids and requirement.performance.earlier == "once"
+            if counts_back and due and (period := self._period_before_trigger(due)):
+                yield self.text.defect(
+                    "backward-prohibition",
+                    self._provision(duty),
+                    requirement.performance.event,
+                    f"The prohibition in {requirement.source.name} ends {period} before its trigger",
+                    "A prohibition with `by` does not look back, so nothing can break this one. "
+                    f"For the time before the trigger, write `within {period} of ({period} before at)`.",
+                    self._span(duty),
+                    "warning",
+                    key=(requirement.id,),
+                )
+
+    def _period_before_trigger(self, due: Expression) -> str:
+        """The period that a deadline counts back from `at`. One before another date may be still to come."""
+        for step in (each for each in self._operations(due) if each.operation == "before"):
+            _, period, start = step.arguments
+            from_at = any(self.effects.of(each).names("field", "fact") == ("at",) for each in (start, due))
+            if from_at and not any(each.operation in _MAY_BE_LATER for each in self._operations(start)):
+                return period.text or "some time"
+        return ""
 
 
 def _by_provision(holds: Expression) -> Iterator[Sourced]:

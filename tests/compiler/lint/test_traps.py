@@ -1,4 +1,4 @@
-"""The three warnings about duties, their remedies, and what they leave alone."""
+"""The warnings about duties, their remedies, and what they leave alone."""
 
 import pytest
 from vocabulary import book, event, statuses
@@ -133,12 +133,80 @@ def test_a_period_that_starts_when_a_reader_expects(rules):
     assert brief(rules) == []
 
 
+def following(asked, owed="amount", paid="paid"):
+    return (
+        f"Rule 1\n  when called\n  require paid totalling at least {owed} within 2 hours\n"
+        f"Rule 3\n  rate is 2% unless determined otherwise\n  uplift is 110% unless determined otherwise\n"
+        f"Rule 2\n  when Rule 1 is breached\n  require {paid} totalling at least {asked} within 5 days\n"
+    )
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        following("amount", "amount + margins"),
+        following("amount - margins"),
+        following("amount * uplift"),
+        following("amount * (100% - rate)"),
+        following("(the lower of amount and RM 50)"),
+        following("(if bank then amount otherwise 10% of amount)"),
+        following("50% of amount", "(50% of amount) + margins"),
+    ],
+)
+def test_a_new_debt_that_may_be_meant_as_the_old_one(rules):
+    assert brief(rules) == [("warning", "new-debt", "2", "1")]
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        following("amount * (100% + rate)"),
+        following("10% of amount"),
+        following("amount * rate"),
+        following("(the higher of (10% of amount) and RM 50)"),
+        following("(if amount above RM 900 then RM 50 otherwise RM 5)"),
+        following("RM 50"),
+        following("margins"),
+        following("amount - margins", paid="fined"),
+        following("amount - margins", paid='paid from "Sponsor"'),
+    ],
+)
+def test_a_debt_that_is_plainly_the_old_one_or_plainly_new(rules):
+    assert brief(rules) == []
+
+
+def forbidding(deadline):
+    return f"Rule 1\n  when called\n  forbid told {deadline}\n"
+
+
+@pytest.mark.parametrize("deadline", ["by 2 days before at", "by 2 days before the date of at"])
+def test_a_prohibition_that_ends_before_it_starts(deadline):
+    assert brief(forbidding(deadline)) == [("warning", "backward-prohibition", "1", "told")]
+    assert "`within 2 days of (2 days before at)`" in traps(forbidding(deadline))[0].hint
+    log = [event("04-01 09:00", "told"), event("04-05 09:00", "told"), event("04-06 09:00", "called")]
+    assert statuses(book(forbidding(deadline)), log, "05-01") == ["complied"]
+
+
+@pytest.mark.parametrize("start", ["start", "(9 days after at)", "the last day of the month of at"])
+def test_a_prohibition_that_is_still_to_end(start):
+    assert brief(forbidding(f"by 2 days before {start}")) == []
+
+
+@pytest.mark.parametrize(("day", "status"), [("03", "complied"), ("05", "breached"), ("07", "complied")])
+def test_a_prohibition_on_the_days_before_its_trigger(day, status):
+    rules = forbidding("within 2 days of (2 days before at)")
+    log = sorted([event(f"04-{day} 09:00", "told"), event("04-06 09:00", "called")], key=lambda e: e["at"])
+    assert brief(rules) == []
+    assert statuses(book(rules), log, "05-01") == [status]
+
+
 @pytest.mark.parametrize(
     ("rules", "acknowledged"),
     [
         (excepting("suspended"), 'exception-read-once "suspended"'),
         (beside_call("RM 25"), 'shared-payment "1"'),
         (after_breach("within 5 days"), 'counted-from-breach "Rule 1"'),
+        (following("amount - margins"), 'new-debt "1"'),
     ],
 )
 def test_a_warning_names_both_provisions_and_can_be_acknowledged(rules, acknowledged):
