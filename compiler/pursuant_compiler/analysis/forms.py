@@ -17,6 +17,7 @@ from pursuant_runtime.program.nodes import (
     Value,
     Variable,
 )
+from pursuant_runtime.values.numbers import Number
 from pursuant_runtime.values.schema import AMOUNTS, PERCENTAGE
 from pursuant_runtime.values.unknown import Unknown
 
@@ -98,7 +99,7 @@ class Forms:
                 return self._variable(name)
             case Literal(value=Unknown() as value):
                 return self._number(Shape("unknown"), repr(value))
-            case Literal(value=value, type=kind) if kind.kind in AMOUNTS:
+            case Literal(value=value, type=kind) if kind.kind in AMOUNTS and isinstance(value, Number):
                 return self._number(Shape("figure", figure=Fraction(value)), (kind.unit, value))
             case Literal(value=value):
                 return self._number(Shape("Literal"), repr(value))
