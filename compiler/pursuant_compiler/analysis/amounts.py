@@ -22,6 +22,8 @@ from pursuant_compiler.analysis.polynomials import (
 
 #: Branches multiply. A comparison that needs more than these shows nothing.
 _MAX_STEPS, _MAX_DEPTH = 2_000, 60
+#: A factor that is no form's number, for the size of a negative one.
+_LOSS = -1
 
 
 class _Branches(NamedTuple):
@@ -144,7 +146,15 @@ class Amounts:
     # ------------------------------------------------------------------ as much or more
 
     def _is_at_least(self, asked: int, owed: int) -> bool:
-        return asked == owed or self._is_within(self._polynomial(owed), self._polynomial(asked))
+        ours, theirs = self._polynomial(asked), self._polynomial(owed)
+        match list(theirs.items()):
+            case [((*_, factor), times)] if times < 0:
+                # Where `-gain` is owed, it is the gain that is negative.
+                with suppress(TooLarge):
+                    ours, theirs = (
+                        substituted(each, factor, negated(single(_LOSS))) for each in (ours, theirs)
+                    )
+        return asked == owed or self._is_within(theirs, ours)
 
     def _is_within(self, amount: Polynomial, limit: Polynomial) -> bool:
         self._steps = 0

@@ -102,6 +102,28 @@ def test_a_chain_that_an_amendment_interrupts_is_one_debt(effective):
     assert last_status(rulebook, 119.99) == "breached"
 
 
+def test_a_debt_that_is_the_opposite_of_a_negative_figure():
+    rulebook = book(chain("-capital", "110% of (-capital)"))
+    log = [event("04-01 08:00", "reported", capital="-100", margins="0"), event("04-01 09:00", "called")]
+    for paid, status in [("110", "complied"), ("109.99", "breached")]:
+        late = event("04-05 09:00", "paid", amount=paid)
+        assert statuses(rulebook, [*log, late], "05-01") == ["breached", status]
+
+
+def test_an_amount_that_comes_from_a_waterfall():
+    rules = """
+Rule 6
+  given amount: money
+  firms is [(name: "A", weight: RM 1)]
+  waterfall fund covers amount
+    first firms under Rule 7
+Rule 7
+  firms share pro rata to weight
+"""
+    rulebook = book(chain("amount", "amount + fund.uncovered + RM 1") + rules)
+    assert last_status(rulebook, 101) == "complied"
+
+
 def test_amounts_that_square_or_branch_at_each_step_compile():
     steps = "".join(
         f"  p{n + 1} is p{n} * (p{n} + 1)\n  b{n + 1} is if rate above {n}% then b{n} otherwise b{n} * rate\n"
