@@ -20,7 +20,7 @@ from pursuant_runtime.errors import InputError
 from pursuant_runtime.ingest.decoding.mapping_file import read_mapping
 from pursuant_runtime.ingest.encodings import decode_text
 from pursuant_runtime.ingest.log import Log
-from pursuant_runtime.ingest.readers import is_plain_json_lines, read_table
+from pursuant_runtime.ingest.readers import read_table
 from runtime.ingest.sample import DEPOSIT, SCHEMA, known, local, log_of, read, refusal, saved
 
 EXPECTED = [
@@ -91,10 +91,6 @@ def test_each_form_gives_the_events_of_the_clean_file(tmp_path, form):
 )
 def test_an_event_knows_its_line(tmp_path, form, lines):
     assert [event.line for event in log_of(saved(tmp_path, FORMS[form])).events()] == lines
-
-
-def test_only_plain_json_lines_are_offered_to_a_faster_reader(tmp_path):
-    assert [form for form in FORMS if is_plain_json_lines(saved(tmp_path, FORMS[form]))] == ["JSON Lines"]
 
 
 def test_standard_input_can_be_read_twice(monkeypatch):

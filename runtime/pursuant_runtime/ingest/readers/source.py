@@ -146,14 +146,6 @@ class InputFile:
         with self.reporting(), self.path.open("rb") as file:
             return file_digest(file, "sha256").hexdigest()
 
-    @property
-    def is_plain_json_lines(self) -> bool:
-        """Whether each line of `path`, split at line feeds, is for `json_record` or blank."""
-        if self.is_gzip or self.form != "jsonl" or self.encoding != "utf-8":
-            return False
-        with self.binary() as file:
-            return b"\r" not in file.read(1 << 14).replace(b"\r\n", b"").rstrip(b"\r")
-
 
 def _has_delimited_start(start: str) -> bool:
     first = start.partition("\n")[0]
