@@ -210,9 +210,11 @@ class Consequences:
         """A breach in an open window may arise under either version, and has the consequences of both."""
         windows = self.context.windows
         for serial in windows.all_open():
-            if (breach := windows[serial].breach) is not None:
+            # Following one breach may close windows, its own among them.
+            if windows.still_open([serial]) and (breach := windows[serial].breach) is not None:
                 self.follow(breach, serial)
-                windows.update(serial, duties=(), settings=())
+                if windows.still_open([serial]):
+                    windows.update(serial, duties=(), settings=())
 
 
 def _in_words(answer: Verdict | Terms) -> str:
