@@ -60,3 +60,31 @@ def test_a_doubt_that_ended_before_the_spell_leaves_it_certain():
         "03-01 10:00 admitted; 03-10 10:00 admitted bank=no; 04-01 10:00 admitted bank=yes; 06-02 10:00 told"
     )
     assert verdicts(book(RULE), log, "due") == "06-03 complied"
+
+
+LOW = "for each Member, once capital below RM 100 has lasted 10 days"
+
+
+@pytest.mark.parametrize(
+    ("old", "as_of", "expected"),
+    [
+        # The same facts are tested, so the spell from 25 May goes on, and has lasted on 5 June.
+        (LOW.replace("100", "200"), "06-09", "breached"),
+        # Under the old threshold there was no spell. The new one starts on 1 June, and lasts on 12 June.
+        (LOW.replace("100", "20"), "06-09", ""),
+        (LOW.replace("100", "20"), "06-30", "breached"),
+        # Capital was not watched, so the spell may be as old as the party.
+        ("for each Member, once flagged has lasted 10 days", "06-09", "undetermined"),
+        ("for each Member, once flagged has lasted 10 days", "06-30", "breached"),
+        ("when fined", "06-09", "undetermined"),
+        # The old condition has held since 20 May, but that is no spell of the new one.
+        ("for each Member, once bank has lasted 90 days", "06-04", "undetermined"),
+    ],
+)
+def test_a_spell_across_a_change_of_its_condition(old, as_of, expected):
+    duty = "  require told within 2 days"
+    other = "Rule 2\n  when admitted\n  require bank"
+    june = amendment(f"substitute logic of Rule 1\n  {LOW}\n{duty}")
+    rules = book(f"Rule 1\n  {old}\n{duty}\n{other}", june=june)
+    log = "05-20 10:00 admitted bank=yes; 05-25 10:00 reported capital=50"
+    assert verdicts(rules, log, rule="1", as_of=f"2016-{as_of}") == expected

@@ -6,6 +6,7 @@ from itertools import count
 from random import Random
 
 from model.clock import DAY, Clock, Period, nth_day, period_starting
+from model.debts import is_same_debt
 from model.rules import Duty, Finding, Require, Set
 from model.schema import EVENTS, FACTS, HOUSE, draw_value, subject_of
 from model.values import Reach, conditions_of, definition, reads
@@ -53,6 +54,7 @@ class Case:
     debt: int = 0
     received: list = field(default_factory=list)  # (act, amount)
     credit: object = 0  # what the breached duty had received, if this one is the same debt
+    cures: tuple = ()  # the amounts, as written, of the duties whose debt it is
     open: bool = False
 
 
@@ -69,15 +71,6 @@ def looks_back(reach, time):
         return False
     inner = [each for each in time.args if each and each.type in ("date", "instant", "month")]
     return time.op in BACKWARDS or any(looks_back(reach, each) for each in inner)
-
-
-def asks_for(total, original):
-    """Whether a follower's amount is the breached duty's: alone, with something added, or 100% or more."""
-    if total.op == "{} + {}" and any(asks_for(each, original) for each in total.args):
-        return True
-    if total.op == "{} of {}" and total.args[0].op == "literal" and total.args[0].detail >= 1:
-        return total == original or asks_for(total.args[1], original)
-    return total == original
 
 
 class Judge:
@@ -248,9 +241,12 @@ class Judge:
         duties, debt = [case for case in cases if not case.verdict], next(self.debts)
         for duty in duties:
             duty.open, duty.debt = True, debt
-            total, original = duty.rule.body.total, breached and getattr(breached.rule.body, "total", None)
-            if total and original and duty.subject == breached.subject and asks_for(total, original):
-                duty.debt, duty.credit = breached.debt, breached.credit + sum(x for _, x in breached.received)
+            body, old = duty.rule.body, breached and breached.rule.body
+            if body.total and getattr(old, "total", None) and duty.subject == breached.subject:
+                asked = (*breached.cures, old.total)
+                if body.event == old.event and is_same_debt(body.total, asked):
+                    duty.debt, duty.cures = breached.debt, asked
+                    duty.credit = breached.credit + sum(part for _, part in breached.received)
         self.duties += duties
         for act in self.acts if any(duty.looks_back for duty in duties) else ():
             self.offer(act, [duty for duty in duties if duty.looks_back and act not in duty.by])
@@ -382,9 +378,12 @@ class Judge:
         ]
         moved = [duty for duty in moved if duty.due != version.start - DAY]
         for duty in moved:
+            period = period_of(duty)
             duty.rule, duty.citation = version.rules.get(duty.rule.id), version.numbers[duty.rule.id]
             duty.reach, key = replace(duty.reach, rules=version.rules), duty.key
-            if not (duty.rule and self.read_terms(duty)) or duty.verdict:
+            # A spell of another length is another trigger.
+            is_kept = duty.rule and (period_of(duty) == period or self.guess("bool", duty.rule.id, key))
+            if not (is_kept and self.read_terms(duty)) or duty.verdict:
                 duty.open, duty.key = False, key
                 self.duties.remove(duty)
             elif not duty.rule.body.forbid:
@@ -476,6 +475,10 @@ class Judge:
 
 def kind_of(rule):
     return rule.scope and rule.scope.kind
+
+
+def period_of(case):
+    return kind_of(case.rule) == "lasted" and case.reach.value(case.rule.scope.period)
 
 
 def totalled(act):

@@ -19,6 +19,7 @@ from time import monotonic
 
 from model.checks import Checks, Difference
 from model.clock import Clock
+from model.debts import Unclear
 from model.draw_logs import LogDrawer
 from model.draw_rules import draw_book
 from model.judge import Endless
@@ -64,6 +65,8 @@ def difference_in(checks, log, seed, turn):
         return difference
     except Endless:
         checks.tally["endless, left out"] += 1
+    except Unclear:
+        checks.tally["unclear debts, left out"] += 1
     except Exception as error:
         return Difference(f"{type(error).__name__}: {str(error)[:30]}", traceback.format_exc(-4), [], [])
     return None

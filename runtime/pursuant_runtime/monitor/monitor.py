@@ -202,10 +202,10 @@ class Monitor:
             self._enter_version(*details)
 
     def _enter_version(self, version: str) -> None:
-        kinds, self.state.version = self.standing.kinds(), version
+        triggers, self.state.version = self.standing.triggers(), version
         self.consequences.follow_version()
         self.duties.follow_version()
-        self.standing.follow_version(kinds)
+        self.standing.follow_version(triggers)
         self.cycles.schedule()
 
     # ------------------------------------------------------------------ events

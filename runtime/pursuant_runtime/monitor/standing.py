@@ -12,15 +12,17 @@ from pursuant_runtime.monitor.cases import Breach, Case, Verdict, ask
 from pursuant_runtime.monitor.context import Context
 from pursuant_runtime.monitor.facts import Facts
 from pursuant_runtime.monitor.index import Entry
-from pursuant_runtime.monitor.moments import Moment, exactly_at
+from pursuant_runtime.monitor.moments import Moment, exactly_at, some_time
 from pursuant_runtime.monitor.recorder import COMPLIED, Recorder, Ruling, in_doubt
 from pursuant_runtime.monitor.spells import Spells
-from pursuant_runtime.monitor.statuses import BREACHED, FINE, WAIVED, Status, Statuses, has_started
+from pursuant_runtime.monitor.statuses import BREACHED, FINE, LASTING, WAIVED, Status, Statuses, has_started
 from pursuant_runtime.monitor.view import KNOWN, SET
 from pursuant_runtime.monitor.waivers import Waiver
-from pursuant_runtime.program.declarations import Requirement
+from pursuant_runtime.program.declarations import Requirement, Trigger
 from pursuant_runtime.results.findings import Place
-from pursuant_runtime.values.unknown import blend, negate
+from pursuant_runtime.values.unknown import Unknown, blend, negate
+
+_EARLIER_SPELL = Unknown(["how long the amended condition had held before the amendment"])
 
 
 class Standing:
@@ -72,15 +74,31 @@ class Standing:
         cells = [(check, subject) for subject in subjects for check in checks]
         self.judge_again({cell for cell in cells if WAIVED in self.statuses.get(*cell).ways})
 
-    def follow_version(self, before: dict[str, str]) -> None:
-        """`before` gives the kind of trigger that each standing requirement had in the last version."""
-        kinds, table = self.kinds(), self.statuses.table
-        for check in [each for each in table.groups if kinds.get(each) != before.get(each)]:
-            for name in list(table.group(check)):
-                table.drop(check, name)
+    def follow_version(self, before: dict[str, Trigger]) -> None:
+        """`before` gives the trigger that each standing requirement had in the last version."""
+        triggers, table = self.triggers(), self.statuses.table
+        for check in list(table.groups):
+            if check not in triggers or check not in before or triggers[check].kind != before[check].kind:
+                for name in list(table.group(check)):
+                    table.drop(check, name)
         self.spells.follow_version()
         for entry in self.context.index.standing:
-            self._judge_all(entry, None, exactly_at(self.context.now), None)
+            new, old = entry[0].trigger, before.get(entry[0].id)
+            if new.kind == "lasted" and (old is None or (old.kind, old.tests) != (new.kind, new.tests)):
+                self._watch_anew(entry)
+            else:
+                self._judge_all(entry, None, exactly_at(self.context.now), None)
+
+    def _watch_anew(self, entry: Entry) -> None:
+        """A condition on other facts has not been watched, so a spell of it may have begun at any time."""
+        context, check, kind = self.context, entry[0].id, entry[0].trigger.party
+        for name in context.view.names(kind):
+            self.spells.forget(check, name)
+            if LASTING in self.statuses.get(check, name).ways:
+                self.statuses.put(check, name, Status(frozenset([FINE, LASTING]), None, _EARLIER_SPELL))
+            since = (self.facts.known_since.get(kind, name) or context.slot)[0]
+            start = some_time(since, context.now, _EARLIER_SPELL, ())
+            self.judge(entry, name, start if since < context.now else exactly_at(since), None)
 
     def never_assessed(self) -> Iterator[tuple[str, str]]:
         """By requirement: the known parties for whom it has not started, and to whom it may apply."""
@@ -100,8 +118,8 @@ class Standing:
             return self.context.run(watch, requirement.source.name, {}, party, name)[0] is not False
         return True
 
-    def kinds(self) -> dict[str, str]:
-        return {each.id: each.trigger.kind for each, _ in self.context.index.standing}
+    def triggers(self) -> dict[str, Trigger]:
+        return {each.id: each.trigger for each, _ in self.context.index.standing}
 
     def _judge_all(self, entry: Entry, names: list[str] | None, moment: Moment, place: Place | None) -> None:
         for name in self.context.view.names(entry[0].trigger.party) if names is None else names:

@@ -21,11 +21,15 @@ class Trigger(Struct, frozen=True, repr_omit_defaults=True):
     breaches: tuple[str, ...] = ()  # the ids of the requirements whose breach it follows
     starts: tuple[str, ...] = ()  # the facts whose first report starts it
     reads: tuple[str, ...] = ()  # the facts of its own party that it reads
-    reads_others: tuple[
-        tuple[str, str], ...
-    ] = ()  # kinds and facts of other parties; "name" for who they are
+    #: The kinds and facts of other parties that it reads, with "name" for who they are.
+    reads_others: tuple[tuple[str, str], ...] = ()
     parameters: tuple[str, ...] = ()
     own_parameters: bool = False  # it is known to read no parameter as determined for another party
+
+    @property
+    def tests(self) -> tuple[str, frozenset[object]]:
+        """Whose facts it reads, and which."""
+        return self.party, frozenset((*self.reads, *self.reads_others))
 
 
 class Performance(Struct, frozen=True, repr_omit_defaults=True):
