@@ -125,8 +125,8 @@ class _SplitCheck:
             verdicts.add_to(findings)
         log.tally = tally
         first_day = began and began.astimezone(zone_named(self.validator.schema.zone)).date()
-        settings = replace(job.settings, as_of=as_of, covers=covers)
-        return report_of(self.validator, log, settings, first_day, totals, findings)
+        settings = replace(job.settings, covers=covers)
+        return report_of(self.validator, log, settings, (first_day, as_of), totals, findings)
 
     # ------------------------------------------------------------------ slices
 

@@ -86,3 +86,31 @@ def test_a_dated_event_may_start_a_spell_after_the_timed_ones_of_its_day_have_en
     rules = "Rule 1\n  for each Member, once suspended has lasted 0 days\n  require told within 1 day"
     log = "04-06 suspended; 04-06 09:00 suspended; 04-06 23:00 restored"
     assert verdicts(book(rules), log) == "undetermined"
+
+
+@pytest.mark.parametrize(
+    ("hours", "as_of", "warnings"), [(24, None, 1), (48, None, 0), (24, "2016-04-05 00:00", 0)]
+)
+def test_a_log_that_ends_on_a_date_warns_of_a_deadline_later_that_day(hours, as_of, warnings):
+    rules = book(f"Rule 1\n  when called\n  require paid within {hours} hours")
+    report = report_of(rules, "04-04 12:00 called; 04-05 told", as_of=as_of)
+    assert [each.status for each in report.findings] == ["pending"]
+    assert sum("--as-of" in each.message for each in report.warnings) == warnings
+
+
+@pytest.mark.parametrize(
+    ("told", "expected"), [("09:00", "complied"), ("15:00", "breached"), ("", "undetermined")]
+)
+def test_a_last_row_with_only_a_date_may_come_after_a_deadline_of_that_day(told, expected):
+    rules = """
+        Rule 1
+          when called
+          require paid within 24 hours
+        Rule 2
+          when Rule 1 is breached
+          set suspended to yes
+        Rule 3
+          when told
+          forbid suspended
+    """
+    assert verdicts(book(rules), f"04-04 10:00 called; 04-05 {told} told", rule="3", as_of=None) == expected

@@ -62,6 +62,10 @@ def constant(value, kind):
     return Expr("literal", kind, detail=value)
 
 
+def occasion(rule):
+    return rule.scope and (rule.scope.kind, rule.scope.event)
+
+
 def draw_book(random):
     return BookDrawer(random).book()
 
@@ -490,9 +494,9 @@ class BookDrawer:
             deleted.append(self.pick(spare))
             del self.rules[deleted[0]]
         # A changed or inserted requirement may be taken for one that the same amendment deletes.
-        gone = [rule.scope for rule in before if rule.id in deleted]
+        gone = [occasion(rule) for rule in before if rule.id in deleted]
         for rule in list(self.rules.values()):
-            if self.chance(0.4) and rule.scope not in gone:
+            if self.chance(0.4) and occasion(rule) not in gone:
                 try:
                     self.rules[rule.id] = self.varied(rule)
                     changed.append(self.rules[rule.id])

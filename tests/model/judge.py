@@ -53,7 +53,7 @@ class Case:
     looks_back: bool = False
     debt: int = 0
     received: list = field(default_factory=list)  # (act, amount)
-    credit: object = 0  # what the breached duty had received, if this one is the same debt
+    credit: tuple = ()  # what the breached duty had received, if this one is the same debt
     cures: tuple = ()  # the amounts, as written, of the duties whose debt it is
     open: bool = False
 
@@ -246,7 +246,7 @@ class Judge:
                 asked = (*breached.cures, old.total)
                 if body.event == old.event and is_same_debt(body.total, asked):
                     duty.debt, duty.cures = breached.debt, asked
-                    duty.credit = breached.credit + sum(part for _, part in breached.received)
+                    duty.credit = (*breached.credit, *breached.received)
         self.duties += duties
         for act in self.acts if any(duty.looks_back for duty in duties) else ():
             self.offer(act, [duty for duty in duties if duty.looks_back and act not in duty.by])
@@ -336,7 +336,7 @@ class Judge:
                 act.used_by.add(duty.rule.id)
                 duty.received.append((act, None))
         for _, debt in sorted(debts.items()):
-            needed = max(duty.amount - duty.credit - sum(part for _, part in duty.received) for duty in debt)
+            needed = max(d.amount - sum(part for _, part in (*d.credit, *d.received)) for d in debt)
             taken = min(needed, act.row.fields[totalled(act)] - act.spent)
             if taken > 0:
                 act.spent += taken
@@ -355,10 +355,10 @@ class Judge:
         body = duty.rule.body
         if expired is None:
             expired = body.deadline == "beforehand" or not self.clock.in_time(self.now, duty.due)
-        timely = [part for act, part in duty.received if self.clock.in_time(act.row.at, duty.due)]
-        done = not body.forbid and (
-            bool(timely) if duty.amount is None else duty.credit + sum(timely) >= duty.amount
-        )
+        timely = [
+            part for act, part in (*duty.credit, *duty.received) if self.clock.in_time(act.row.at, duty.due)
+        ]
+        done = not body.forbid and (bool(timely) if duty.amount is None else sum(timely) >= duty.amount)
         if done or expired:
             duty.open = False
             if not body.forbid:

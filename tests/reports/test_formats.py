@@ -16,7 +16,7 @@ from pursuant.reports.results import Location, Result
 from pursuant.reports.sarif import sarif
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.results.findings import STATUSES, Step
-from pursuant_runtime.results.report import Tally, Unchecked
+from pursuant_runtime.results.report import Caution, Tally, Unassessed, Unchecked
 from reports.made_up import AWKWARD, finding, report, written
 from support import SHARED, needs_shared
 
@@ -188,3 +188,14 @@ def test_a_pipe_or_a_link_is_written_through_and_not_replaced(tmp_path):
     (link := tmp_path / "link").symlink_to(target)
     emit([b"report"], link)
     assert link.is_symlink() and target.read_text() == "report"
+
+
+@pytest.mark.parametrize("form", ["text", "json", "junit", "sarif"])
+def test_warnings_and_parties_that_were_not_assessed_are_reported(form):
+    silent = report(
+        finding(),
+        unassessed=[Unassessed("13", "13", ("Quiet Ltd",), "nothing started it")],
+        warnings=[Caution("A waiver reached nothing.", "my events.csv", 7)],
+    )
+    assert "A waiver reached nothing." in written(silent, form)
+    assert "Quiet Ltd" in written(silent, form)

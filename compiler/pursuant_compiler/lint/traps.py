@@ -35,6 +35,7 @@ TRAP_CODES = (
     "counted-from-breach",
     "new-debt",
     "backward-prohibition",
+    "whose-parameter",
 )
 #: The operations that can give a later moment than they are given.
 _MAY_BE_LATER = ("after", "last_day_of", "nth_day_of", "nth_open_day_of", "open_day_from", "time_on")
@@ -47,6 +48,7 @@ def check_traps(text: Text, program: VersionProgram, schema: Schema) -> Iterator
     yield from traps.periods_from_breaches()
     yield from traps.new_debts()
     yield from traps.backward_prohibitions()
+    yield from traps.parameters_of_another()
 
 
 class _Traps:
@@ -296,6 +298,27 @@ class _Traps:
             if from_at and not any(each.operation in _MAY_BE_LATER for each in self._operations(start)):
                 return period.text or "some time"
         return ""
+
+    # ------------------------------------------------------------------ whose-parameter
+
+    def parameters_of_another(self) -> Iterator[Defect]:
+        for check in self.program.checks:
+            requirement, owner = check.requirement, check.term("subject")
+            if owner is None or owner.type.kind != "party" or not requirement.trigger.party:
+                continue
+            for name in self.effects.of(*check.logic).names("parameter"):
+                yield self.text.defect(
+                    "whose-parameter",
+                    self._provision(check),
+                    name,
+                    f"{requirement.source.name} falls on `{owner.text}`, "
+                    f"but reads `{name}` as it is determined for the scope's own party",
+                    f"For a determination on `{owner.text}` to count, write `{owner.text}.{name}`. "
+                    "If it is the scope's party's, or the same for all, acknowledge this.",
+                    self._span(check),
+                    "warning",
+                    key=(requirement.id, name),
+                )
 
 
 def _by_provision(holds: Expression) -> Iterator[Sourced]:

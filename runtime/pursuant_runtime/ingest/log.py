@@ -126,7 +126,11 @@ class Log:
         score = Decoder(self.schema, self.options).header_score
         decoder = Decoder(self.schema, self.options, self.tally, dialect_of(file, score))
         decoder.look_ahead_in(
-            lambda: (row for _, row in rows_of(file, score, self.options.sheet) if isinstance(row, dict))
+            lambda: (
+                row
+                for _, row in rows_of(file, score, decoder.is_event, self.options.sheet)
+                if isinstance(row, dict)
+            )
         )
         decoder.conventions.note = partial(self._note, file)
         return decoder
@@ -151,7 +155,9 @@ class Log:
             self._note(
                 file, "is not UTF-8 and was read as Windows-1252. If names look wrong, use --encoding."
             )
-        rows = rows_of(file, decoder.header_score, self.options.sheet, decoder.conventions.note)
+        rows = rows_of(
+            file, decoder.header_score, decoder.is_event, self.options.sheet, decoder.conventions.note
+        )
         first = list(islice(rows, 1))
         if not first:
             self._note(file, "holds no events.")

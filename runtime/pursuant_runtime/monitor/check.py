@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import date, datetime, time
 
 from msgspec.structs import replace
 
@@ -17,8 +17,8 @@ from pursuant_runtime.ingest.ordered_log import OrderedLog
 from pursuant_runtime.monitor.collector import Totals
 from pursuant_runtime.monitor.coverage import Coverage
 from pursuant_runtime.monitor.driver import Driver, Settings
-from pursuant_runtime.results.findings import STATUSES
-from pursuant_runtime.results.report import Report, Tally, VersionUsed
+from pursuant_runtime.results.findings import STATUSES, Finding
+from pursuant_runtime.results.report import Caution, Report, Tally, VersionUsed
 from pursuant_runtime.results.store import Findings
 from pursuant_runtime.values.events import Event
 from pursuant_runtime.values.numbers import exactly
@@ -73,8 +73,8 @@ def check_log(
         as_of = last_time(settings, driver.latest, log.tally)
         driver.finish(as_of)
     collector = driver.collector
-    settings = replace(settings, as_of=as_of)
-    return report_of(validator, log, settings, driver.monitor.first_day, collector.totals, collector.findings)
+    span = driver.monitor.first_day, as_of
+    return report_of(validator, log, settings, span, collector.totals, collector.findings)
 
 
 def _feed(
@@ -120,13 +120,13 @@ def report_of(
     validator: Validator,
     log: Log,
     settings: Settings,
-    first_day: date | None,
+    span: tuple[date | None, datetime | None],
     totals: Totals,
     findings: Findings,
 ) -> Report:
-    """`settings` has the as-of time and the covered events as they turned out."""
+    """`span` is the log's first day and its as-of time. `settings` has the events that it came to cover."""
     log.sort_refusals()
-    selection, as_of = settings.selection, settings.as_of
+    selection, (first_day, as_of) = settings.selection, span
     summary = dict.fromkeys(map(str, STATUSES), 0)
     for (_, status), count in (totals.selected if selection else totals.judged).items():
         summary[status] += count
@@ -136,6 +136,9 @@ def report_of(
         days = first_day, as_of.date()
         editions = [edition for start, edition in validator.timeline_from(first_day) if start <= days[1]]
     coverage = Coverage(validator, editions, days, totals, settings.covers, selection)
+    listed, warnings = findings.in_order(), coverage.warnings()
+    if as_of and summary["pending"] and not settings.as_of:
+        warnings += _due_later_that_day(listed, as_of)
     return Report(
         rulebook=validator.name,
         sha256=validator.sha256,
@@ -143,7 +146,7 @@ def report_of(
         versions=[VersionUsed(each.id, each.effective, each.assumed, each.draft) for each in editions],
         as_of=as_of,
         summary=summary,
-        findings=findings.in_order(),
+        findings=listed,
         unchecked=coverage.unchecked(),
         inputs=log.inputs,
         tally=log.tally,
@@ -154,5 +157,19 @@ def report_of(
         },
         unselected=totals.judged.total() - sum(summary.values()),
         unassessed=coverage.unassessed(),
-        warnings=coverage.warnings(),
+        warnings=warnings,
     )
+
+
+def _due_later_that_day(findings: Iterable[Finding], as_of: datetime) -> list[Caution]:
+    """A last row with only a date puts the as-of time at the start of its day, which may be too early."""
+    if as_of.time() != time.min:
+        return []
+    dues = (each.due for each in findings if each.status == "pending")
+    if not any(isinstance(due, datetime) and due.date() == as_of.date() for due in dues):
+        return []
+    message = (
+        f"The log is judged as of the start of {as_of.date()}, and a pending duty falls due later that day. "
+        "If the log covers more of the day, give --as-of."
+    )
+    return [Caution(message, None, None)]

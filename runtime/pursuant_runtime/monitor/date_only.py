@@ -19,7 +19,7 @@ from pursuant_runtime.monitor.ledger import Ledger
 from pursuant_runtime.monitor.notes import Result
 from pursuant_runtime.monitor.standing import Standing
 from pursuant_runtime.monitor.state import Mark, Table
-from pursuant_runtime.monitor.timers import Slot
+from pursuant_runtime.monitor.timers import WAIVER_END, Slot
 from pursuant_runtime.monitor.view import SET, either
 from pursuant_runtime.values.events import DETERMINATION, WAIVER, Event
 from pursuant_runtime.values.unknown import Unknown
@@ -82,18 +82,20 @@ class DateOnly:
         return ()
 
     def close(self, until: Slot) -> None:
-        """Give out the day's results. Its timers have been run up to `until`."""
+        """Give out the day's results. Its timers have been run up to `until`, which may be before its end."""
         day, table = self._day.group("")[""], self._steps.group("")
         steps = [table[position] for position in range(len(table))]
-        if day.has_times:
-            self._take_again([event for event, _ in steps if event], day.mark, until)
+        # A dated event may have come after a deadline that the clock has not been seen to reach.
+        horizon = self.context.timers.next_by(end := (day.last, WAIVER_END)) and end
+        if day.has_times or horizon:
+            self._take_again([event for event, _ in steps if event], day.mark, until, horizon or until)
             return
         for position, (_, results) in enumerate(steps):
             self.context.results += results
             self._steps.drop("", position)
         self._day.drop("", "")
 
-    def _take_again(self, events: list[Event], mark: Mark, until: Slot) -> None:
+    def _take_again(self, events: list[Event], mark: Mark, until: Slot, horizon: Slot) -> None:
         context, view = self.context, self.context.view
         expected = Side(), Side()
         dated = list(filter(has_no_time, events))
@@ -112,12 +114,13 @@ class DateOnly:
                 left = self._turn_to_timed(log)
                 for event in timed[midnight:]:
                     self.take(event)
-                self.run_timers(until)
+                self.run_timers(horizon)
                 coarsely = passes > _EXACT_PASSES
-                if not expected[0].learn_accounts(log.dated, coarsely) | expected[1].learn(
-                    log.timed, coarsely
-                ):
-                    break
+                learnt = expected[0].learn_accounts(log.dated, coarsely)
+                if not (expected[1].learn(log.timed, coarsely) or learnt):
+                    if horizon == until:
+                        break
+                    horizon = until
                 context.timers.restore(context.state.roll_back(mark, undoable=True))
                 del context.results[since:]
                 mark = context.state.mark()

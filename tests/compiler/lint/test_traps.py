@@ -200,6 +200,27 @@ def test_a_prohibition_on_the_days_before_its_trigger(day, status):
     assert statuses(book(rules), log, "05-01") == [status]
 
 
+def limiting(limit):
+    return (
+        "event dealt about member: Member\n  buyer: Member\n  amount: money\n"
+        "Rule 1\n  limit is RM 100 unless determined otherwise\n"
+        f"Rule 2\n  when dealt\n  require amount at most {limit} from buyer\n"
+    )
+
+
+@pytest.mark.parametrize(
+    ("limit", "found", "status"),
+    [("limit", [("warning", "whose-parameter", "2", "limit")], "complied"), ("buyer.limit", [], "breached")],
+)
+def test_a_parameter_of_the_subject_in_a_requirement_on_another_party(limit, found, status):
+    log = [
+        event("04-01", "determination", name="limit", value="5", subject="B"),
+        event("04-02 09:00", "dealt", buyer="B", amount="50"),
+    ]
+    assert brief(limiting(limit)) == found
+    assert statuses(book(limiting(limit)), log) == [status]
+
+
 @pytest.mark.parametrize(
     ("rules", "acknowledged"),
     [

@@ -64,6 +64,10 @@ FORMS = {
     "title": 'Deposits, "February" 2016\nDesk;FX\n\n' + CSV,
     "empty rows": CSV.replace("\n", "\n,,,,,\n\n"),
     "header repeated": CSV + CSV.splitlines()[0],
+    "two exports joined, with other columns": "\n".join(
+        [*CSV.splitlines()[:2], "Class,Resident,At,Type,Participant", "general,true,2016-02-15,admitted,P2"]
+    ),
+    "a title with dates": "From,2016-02-01,To,2016-02-29\n" + CSV,
     "header in another case": CSV.replace("type,at,participant,amount", "TYPE, At ,Participant, Amount"),
     "trailing delimiters": CSV.replace("\n", ",\n"),
     "unused cells left off": CSV.replace("1200.50,,", "1200.50"),
@@ -91,6 +95,19 @@ def test_each_form_gives_the_events_of_the_clean_file(tmp_path, form):
 )
 def test_an_event_knows_its_line(tmp_path, form, lines):
     assert [event.line for event in log_of(saved(tmp_path, FORMS[form])).events()] == lines
+
+
+def test_events_above_the_header_are_refused_and_counted(tmp_path):
+    in_order = "".join(sorted(CSV.splitlines(keepends=True)))
+    assert ":1: is an event, but stands above the header" in refusal(read, saved(tmp_path, in_order))
+    log = log_of(saved(tmp_path, in_order + CSV), keep_going=True)
+    assert [known(event) for event in log.events()] == EXPECTED
+    assert (log.tally.read, [error.line for error in log.tally.refused]) == (4, [1, 2])
+
+
+@pytest.mark.parametrize("at", ["2016-02-05-05:00", "2016-02-05+08:00", "2016-02-05Z"])
+def test_a_date_with_an_offset_is_not_taken_for_a_time(tmp_path, at):
+    assert at in refusal(read, saved(tmp_path, f"{HEADER}deposit_lodged,{at},P1,5\n"))
 
 
 def test_standard_input_can_be_read_twice(monkeypatch):

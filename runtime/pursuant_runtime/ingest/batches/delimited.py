@@ -11,7 +11,7 @@ from pursuant_runtime.ingest.batches.tables import NotPlain, Table, Unusual, is_
 from pursuant_runtime.ingest.batches.times import Times
 from pursuant_runtime.ingest.log import Log
 from pursuant_runtime.ingest.names import Names, squashed
-from pursuant_runtime.ingest.readers.tables import find_header, records
+from pursuant_runtime.ingest.readers.tables import find_header, is_header_again, records, spellings_of
 from pursuant_runtime.values.events import Event
 from pursuant_runtime.values.schema import EventType
 
@@ -79,8 +79,11 @@ class DelimitedReader(Reader):
     def in_general(self, line: bytes, number: int) -> Event | None:
         if number == 1:
             return None
-        [cells] = self._cells(line)
-        for _, record in records(iter([(1, self.header), (number, [cell.strip() for cell in cells])])):
+        [written] = self._cells(line)
+        cells = [cell.strip() for cell in written]
+        if cells != self.header and is_header_again(cells, spellings_of(self.header)):
+            raise NotPlain
+        for _, record in records(iter([(1, self.header), (number, cells)])):
             self.log.tally.read += 1
             if isinstance(record, InputError):
                 raise NotPlain
@@ -90,7 +93,7 @@ class DelimitedReader(Reader):
                 raise NotPlain from None
             kind = self.log.schema.events.get(event.type) if event else None
             if kind and is_flat(kind):
-                self._learn(kind, cells[self.type_at])
+                self._learn(kind, written[self.type_at])
             return event
         return None
 

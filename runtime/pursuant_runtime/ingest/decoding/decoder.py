@@ -148,6 +148,20 @@ class Decoder:
         names.discard(None)
         return len(names) if len(names) > 1 or "at" in names else 0
 
+    def is_event(self, record: Record) -> bool:
+        """Whether a row that might be a title has a known type, and a time. Nothing is counted."""
+        scout = Decoder(self.schema, self.options, dialect=self.conventions.dialect, scouting=True)
+        with suppress(InputError):
+            record = scout._joined(record)
+            if kind := scout._kind_of(record):
+                steps = scout._plan(kind, tuple(record)).steps
+                times = [str(record[column]) for column, field, _, _ in steps if field is _AT]
+                # A file of one type lends its type to a title too, so there all of the row must read.
+                if "type" not in self.options.mapping.defaults:
+                    return any(re.search(r"\d", each) for each in times)
+                return scout._event(kind, record, None, None) is not None
+        return False
+
     def event(self, record: Record, file: str | None = None, line: int | None = None) -> Event | None:
         """None stands for an event of an unknown type, which is counted."""
         try:

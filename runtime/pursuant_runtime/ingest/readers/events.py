@@ -3,14 +3,15 @@
 from collections.abc import Callable
 
 from pursuant_runtime.ingest.readers.jsontext import json_lines, json_values
-from pursuant_runtime.ingest.readers.rows import HeaderScore, Rows
+from pursuant_runtime.ingest.readers.rows import HeaderScore, IsEvent, Rows
 from pursuant_runtime.ingest.readers.source import InputFile
-from pursuant_runtime.ingest.readers.tables import Table, records
+from pursuant_runtime.ingest.readers.tables import Table, events_of
 
 
 def rows_of(
     source: InputFile,
     score: HeaderScore,
+    is_event: IsEvent,
     sheet: str | None = None,
     note: Callable[[str], None] = lambda _: None,
 ) -> Rows:
@@ -19,7 +20,7 @@ def rows_of(
         from pursuant_runtime.ingest.readers.workbooks import workbook_rows
 
         with source.binary() as file:
-            yield from workbook_rows(file, score, source.sheet or sheet, note)
+            yield from workbook_rows(file, score, is_event, source.sheet or sheet, note)
     elif source.form == "parquet":
         from pursuant_runtime.ingest.readers.parquet import parquet_rows
 
@@ -28,7 +29,8 @@ def rows_of(
     else:
         with source.text() as stream:
             if source.form == "table":
-                yield from records(Table(stream, score).cells())
+                table = Table(stream, score)
+                yield from events_of(table.above(), table.cells(), is_event)
             else:
                 yield from (json_lines if source.form == "jsonl" else json_values)(stream)
 

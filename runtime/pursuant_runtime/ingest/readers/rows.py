@@ -11,6 +11,7 @@ from pursuant_runtime.errors import InputError
 Rows = Iterator[tuple[int, dict[str, Any] | InputError]]
 #: Says how much a row looks like the header: 0 if not at all.
 HeaderScore = Callable[[Sequence[str]], int]
+IsEvent = Callable[[dict[str, Any]], bool]
 
 
 class _CutOff:

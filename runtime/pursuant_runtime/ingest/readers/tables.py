@@ -9,7 +9,7 @@ from typing import Any, TextIO
 
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.ingest.names import Names
-from pursuant_runtime.ingest.readers.rows import CUT_OFF, HeaderScore, Rows
+from pursuant_runtime.ingest.readers.rows import CUT_OFF, HeaderScore, IsEvent, Rows
 from pursuant_runtime.ingest.readers.text import check_decoded, is_too_long, lines_of
 from pursuant_runtime.limits import MAX_RECORD_BYTES, MAX_TITLE_ROWS, record_too_long
 
@@ -18,6 +18,7 @@ NO_HEADER = (
     f"has no header in its first {MAX_TITLE_ROWS} rows",
     "Name the columns `type`, `at` and the events' fields, or rename yours with --mapping.",
 )
+_FIGURES = re.compile(r"\d{4}|\d[-/.:]\d")  # as any date has
 #: The cells of a row or the reason that it has none, each with the line on which it starts.
 Cells = Iterator[tuple[int, list[Any] | InputError]]
 
@@ -73,6 +74,7 @@ class Table:
             raise InputError(f"{NO_HEADER[0]}, which start `{ascii(first[:80])[1:-1]}`", remedy, line=1)
         self._line, self.delimiter = found or (len(start), ",")
         self.dialect = "semicolons" if self.delimiter == ";" else "table"
+        self._title = start[: self._line]
         self._lines = chain(start[self._line :], rest)
         self._record: list[str] = []
         self._size = 0
@@ -85,6 +87,11 @@ class Table:
                 raise record_too_long()
             self._record.append(line)
             yield line.lstrip("\ufeff")
+
+    def above(self) -> Cells:
+        """The lines before the header, each taken as a row."""
+        for number, line in enumerate(self._title, 1):
+            yield number, [_clean(cell) for cell in next(_reader([line], self.delimiter, False), [])]
 
     def cells(self) -> Cells:
         reader = _reader(self._feed(), self.delimiter)
@@ -136,21 +143,46 @@ def _stray_quote(line: str) -> InputError:
 
 
 def records(rows: Cells, pad: object = CUT_OFF) -> Rows:
-    """The first row is the header. Empty rows, and the header again after a page break, are no records."""
+    """The first row is the header. Empty rows are no records, and nor is a header that comes again."""
     header: list[str] = []
+    titles: set[str] = set()
     for line, row in rows:
         if isinstance(row, InputError):
             if not header:
                 raise row.at(None, line)
             yield line, row
-        elif not header:
-            header, titles = _columns(row), row
-        elif row != titles and row.count("") < len(row):
+        elif not header or row == header or is_header_again(row, titles):
+            header, titles = _columns(row), spellings_of(row)
+        elif row.count("") < len(row):
             extra = len(row) > len(header) and [cell for cell in row[len(header) :] if cell != ""]
             if not extra:
                 yield line, dict(zip(header, row + [pad] * (len(header) - len(row)), strict=False))
             else:
                 yield line, _too_many_cells(extra[0], len(header))
+
+
+def spellings_of(header: Sequence[Any]) -> set[str]:
+    names = [str(cell) for cell in header if cell != ""]
+    return {each for name in names for each in (name, name.lower(), name.upper(), name.title())}
+
+
+def is_header_again(row: Sequence[Any], titles: set[str]) -> bool:
+    """After a page break, or where two exports were joined, and then its columns may differ."""
+    if titles.isdisjoint(row):
+        return False
+    others = [cell for cell in row if cell not in titles]
+    return len(titles.intersection(row)) > 1 and all(
+        isinstance(cell, str) and not _FIGURES.search(cell) for cell in others
+    )
+
+
+def events_of(above: Cells, rows: Cells, is_event: IsEvent, pad: object = CUT_OFF) -> Rows:
+    """The records of a log. What stands `above` its header is a title, unless it reads as an event."""
+    header = list(islice(rows, 1))
+    for line, record in records(chain(header, above), pad):
+        if isinstance(record, dict) and is_event(record):
+            yield line, InputError("is an event, but stands above the header", "Move the header to the top.")
+    yield from records(chain(header, rows), pad)
 
 
 def _columns(row: list[Any]) -> list[str]:

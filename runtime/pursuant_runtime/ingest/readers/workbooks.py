@@ -14,11 +14,12 @@ from pursuant_runtime.ingest.readers.rows import (
     BadCell,
     CellNumber,
     HeaderScore,
+    IsEvent,
     Rows,
     damaged,
     missing_extra,
 )
-from pursuant_runtime.ingest.readers.tables import NO_HEADER, Cells, records
+from pursuant_runtime.ingest.readers.tables import NO_HEADER, Cells, events_of
 from pursuant_runtime.limits import MAX_RECORD_BYTES, MAX_TITLE_ROWS, MAX_WORKBOOK_BYTES, record_too_long
 
 _LAST_ROW = 1 << 20
@@ -26,7 +27,9 @@ _LAST_ROW = 1 << 20
 _DIGITS = 15
 
 
-def workbook_rows(file: BinaryIO, score: HeaderScore, sheet: str | None, note: Callable[[str], None]) -> Rows:
+def workbook_rows(
+    file: BinaryIO, score: HeaderScore, is_event: IsEvent, sheet: str | None, note: Callable[[str], None]
+) -> Rows:
     try:
         import openpyxl
     except ImportError:
@@ -38,7 +41,7 @@ def workbook_rows(file: BinaryIO, score: HeaderScore, sheet: str | None, note: C
             formulas = has_formulas and openpyxl.load_workbook(file, read_only=True, keep_links=False)
             name, header = _find_sheet(book, score, sheet, note)
         rows = _cells(book, name, formulas[name] if formulas else None)
-        yield from records(islice(rows, header, None), pad="")
+        yield from events_of(iter(list(islice(rows, header))), rows, is_event, pad="")
 
 
 def _survey(file: BinaryIO) -> bool:
