@@ -54,7 +54,7 @@ class Prefilter:
 
     def _set_apart(self, table: Table, screens: Screens) -> set[int] | None:
         """The rows for which more is needed than a count, or None for all."""
-        selection, waived = self.collector.selection, self.monitor.waivers.unreached.groups
+        selection, waived = self.collector.selection, self.monitor.waivers.watched.groups
         is_selected = selection is not None and bool(selection.subjects)
         if screens.names_others and (is_selected or waived):
             return None

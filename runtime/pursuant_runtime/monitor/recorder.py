@@ -90,7 +90,7 @@ class Recorder:
         context = self.context
         if case.silent:
             return False
-        if case.subject in self.waivers.unreached.groups:
+        if case.subject in self.waivers.watched.groups:
             self.waivers.reach(requirement, case.subject, case.key_or_doubt, at)
         if ruling is COMPLIED and not context.include_complied:
             context.results.append(Met(requirement.id, version, requirement.lineage[0], case.subject))

@@ -36,8 +36,11 @@ class Waivers:
         #: By subject, provision and key, then by their ends. One that an earlier one outlasts is left out.
         self._granted: Table[Waiver] = Table(context.state, "waivers")
         self._keys: Table[bool] = Table(context.state, "waived keys")  # by subject and provision
-        #: By subject: those that have yet to meet a finding.
-        self.unreached: Table[Waiver] = Table(context.state, "unreached waivers")
+        #: Those that have yet to meet a finding, grouped as those granted, then by end and serial number.
+        self._unreached: Table[tuple[int, Waiver]] = Table(context.state, "unreached waivers")
+        self.watched: Table[bool] = Table(
+            context.state, "watched subjects"
+        )  # the same, by subject and serial
 
     def grant(self, waiver: Waiver) -> None:
         group = waiver.subject, waiver.provision_id, waiver.key
@@ -45,16 +48,19 @@ class Waivers:
             self._granted.put(group, waiver.end, waiver)
         if waiver.key is not None:
             self._keys.put(group[:2], waiver.key, True)
-        self.unreached.put(waiver.subject, self.context.state.next_serial(), waiver)
+        serial = self.context.state.next_serial()
+        self._unreached.put(group, (waiver.end, serial), (serial, waiver))
+        self.watched.put(waiver.subject, serial, True)
         if day := self.context.day:
             day.timed.waivers.append(waiver)
 
     def reach(self, requirement: Requirement, subject: str, key: Any, at: datetime) -> None:
         """Note that a finding, of whatever status, falls under the waivers that are in force."""
-        for serial, waiver in list(self.unreached.group(subject).items()):
-            if waiver.names(requirement, key) and at <= waiver.end:
+        for group in self._groups(requirement, subject, key) if subject in self.watched.groups else ():
+            for serial, waiver in list(self._unreached.in_order(group, (at, 0))):
                 self.context.results.append(waiver.notice._replace(reached=True))
-                self.unreached.drop(subject, serial)
+                self._unreached.drop(group, (waiver.end, serial))
+                self.watched.drop(subject, serial)
 
     def excuse(
         self, requirement: Requirement, subject: str, key: Any, moment: Moment
@@ -78,11 +84,15 @@ class Waivers:
         return blend(moment.at, key), found[0]
 
     def _in_force(self, requirement: Requirement, subject: str, key: Any, moment: Moment) -> Iterator[Waiver]:
-        for provision in requirement.lineage if self._granted.groups else ():
+        for group in self._groups(requirement, subject, key) if self._granted.groups else ():
+            for waiver in self._granted.in_order(group, moment.earliest):
+                if waiver.start <= (moment.latest or FOR_GOOD):
+                    yield waiver
+                if waiver.end >= (moment.latest or FOR_GOOD):
+                    break
+
+    def _groups(self, requirement: Requirement, subject: str, key: Any) -> Iterator[tuple[str, str, Any]]:
+        """Where the waivers are that may cover a finding with this key, which may be unknown."""
+        for provision in requirement.lineage:
             keys = sorted(self._keys.group((subject, provision))) if type(key) is Unknown else [key]
-            for each in dict.fromkeys([None, *keys]):
-                for waiver in self._granted.in_order((subject, provision, each), moment.earliest):
-                    if waiver.start <= (moment.latest or FOR_GOOD):
-                        yield waiver
-                    if waiver.end >= (moment.latest or FOR_GOOD):
-                        break
+            yield from ((subject, provision, each) for each in dict.fromkeys([None, *keys]))
