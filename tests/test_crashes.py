@@ -10,7 +10,7 @@ from click.testing import CliRunner
 
 from pursuant import cli, hooks
 from pursuant.cli import explain
-from pursuant.parallel.pools import pool_of
+from pursuant.parallel.coordinator import pool_of
 
 CRASHES = [KeyError("k"), MemoryError(), RecursionError(), EOFError(), click.Abort(), click.FileError("f")]
 

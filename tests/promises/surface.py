@@ -73,7 +73,8 @@ def signatures():
             found[f"{module}.{name}"] = _parameters(thing)
             # Of the runtime's classes, emitted code calls the methods only of Logic.
             if inspect.isclass(thing) and (module == "pursuant" or name == "Logic"):
-                for member, value in vars(thing).items():
+                members = {key: each for base in reversed(thing.__mro__) for key, each in vars(base).items()}
+                for member, value in members.items():
                     if not member.startswith("_") and not inspect.ismemberdescriptor(value):
                         called = inspect.isfunction(value)
                         found[f"{module}.{name}.{member}"] = _parameters(value) if called else None

@@ -2,7 +2,7 @@
 
 import pytest
 
-from pursuant.rulebook import RulebookError
+from pursuant import RulebookError
 from pursuant_compiler.typecheck import budget
 from support import ENGINES, rulebook_of
 
