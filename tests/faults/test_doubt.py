@@ -86,3 +86,17 @@ def test_an_event_with_only_a_date_has_no_order_against_that_days_clock_times(lo
     assert verdicts(DEALING, log, "rule") == expected
     doubtful = [each for each in report_of(DEALING, log).findings if each.status == "undetermined"]
     assert all("the time of day" in each.missing for each in doubtful)
+
+
+def test_a_divisor_that_is_not_in_reach_under_meets_is_unknown():
+    rules = """
+        event priced about member: Member
+          price: money
+        Rule 1
+          when priced
+          require RM 10 / price at most 2
+        Rule 2
+          when told
+          require meets Rule 1
+    """
+    assert verdicts(book(rules), "04-04 09:00 told") == "undetermined"

@@ -74,3 +74,32 @@ def test_a_cure_is_credited_with_no_more_than_the_breached_duty_took():
     log = "03-26 09:00 paid amount=30; 03-27 09:00 called amount=10"
     assert verdicts(book(rules), log, rule="2") == "breached"
     assert verdicts(book(rules), f"{log}; 04-04 09:00 paid amount=5", rule="2") == "complied"
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "expected"),
+    [
+        ("amount=4", "amount=6", "complied"),
+        ("amount=0", "amount=100", "complied"),
+        ("amount=4", "amount=5", "breached"),
+        ("amount=4", "", "undetermined"),
+    ],
+)
+def test_payments_made_beforehand_add_up(first, second, expected):
+    rules = book("Rule 1\n  when called\n  require paid totalling at least amount beforehand")
+    nothing = "04-04 08:00 paid amount=0; " * 4
+    log = f"{nothing}04-04 09:00 paid {first}; 04-04 10:00 paid {second}; 04-05 09:00 called amount=10"
+    assert verdicts(rules, log) == expected
+
+
+@pytest.mark.parametrize(("more", "expected"), [("", "breached"), ("; 04-04 10:00 told", "complied")])
+def test_an_act_made_beforehand_need_not_be_the_first(more, expected):
+    rules = """
+        Rule 1
+          when told
+          require paid within 2 hours
+        Rule 2
+          when Rule 1 is breached
+          require told beforehand
+    """
+    assert verdicts(book(rules), f"04-04 09:00 told{more}", rule="2", as_of="2016-04-04 11:30") == expected

@@ -136,3 +136,20 @@ def test_a_waiver_or_determination_that_reached_nothing_is_warned_of(tmp_path, r
 def test_a_party_admitted_as_a_period_starts_is_named_for_it():
     rules = "Rule 1\n  every month, for each Member\n  require told by the 10th day of first_day"
     assert unassessed(rules, "04-01 admitted; 05-05 told", as_of="2016-05-20") == {"1": ["A"]}
+
+
+def test_a_party_that_only_an_unknown_subject_may_have_made_known_is_not_passed_in_silence():
+    rules = """
+        event dealt about "Market"
+          buyer: Member
+        Rule 1
+          when dealt
+          require told from buyer within 1 day
+        Rule 2
+          when Rule 1 is breached
+          set flagged to yes
+        Rule 3
+          at all times, for each Member
+          forbid flagged
+    """
+    assert unassessed(rules, [{"type": "dealt", "at": "2016-04-04 09:00"}]) == {"3": ["(unnamed)"]}

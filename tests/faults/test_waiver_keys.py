@@ -34,3 +34,13 @@ def test_a_waiver_of_one_duty(waivers, expected):
 def test_a_waiver_of_one_event_by_its_id():
     log = "04-03 waiver rule=2 key=F2; 04-04 09:00 fined id=F1 amount=10; 04-04 09:30 fined id=F2 amount=10"
     assert verdicts(RULES, log, "key") == "F1 breached; F2 waived"
+
+
+@pytest.mark.parametrize(
+    ("key", "expected"), [("2016-04-13", "waived"), ("13/04/2016", "waived"), ("14/04/2016", "breached")]
+)
+def test_a_key_may_be_written_in_any_form_that_its_field_takes(key, expected):
+    rules = book(
+        "extend paid\n  start: date\nRule 1\n  when called\n  require paid matching start within 1 day"
+    )
+    assert verdicts(rules, f"04-01 waiver rule=1 key={key}; 04-04 09:00 called start=13/04/2016") == expected

@@ -90,8 +90,15 @@ class Checks:
                 kind = self.unsound_spell(ours, theirs, model.history, dated)
             else:
                 kind = self.unsound(ours, theirs, kind_of(self.rules[id]) in ("when", "every"))
-            if kind:
+            if kind and not (kind == "missed breach" and self.is_passed_over(id, log)):
                 raise Difference(kind, f"filling {way}", ours, theirs, filling)
+
+    def is_passed_over(self, id, log):
+        """Whether the report says that it passed over a party who is known only through a gap."""
+        while self.rules[id].scope.breached:
+            id = self.rules[id].scope.breached[0]
+        hidden = any({"buyer", "seller"} & row.blank for row in log.rows)
+        return hidden and id in self.product.unnamed
 
     def trigger(self, finding):
         """What a finding is about, in terms that no filling changes."""

@@ -416,7 +416,7 @@ class BookDrawer:
         )
         if not duty.forbid:
             words += [self.pick(("promptly", "immediately"))] * (not drawer.clockless and self.chance(0.6))
-            words += ["beforehand"] * (not duty.total)
+            words += ["beforehand"]
         word = "by" if self.theme == "values" and self.chance(0.7) else self.pick(words)
         timed = not drawer.clockless and self.chance(0.4)
         period = time = parameter = None

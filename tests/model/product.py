@@ -51,17 +51,18 @@ class Product:
     def check(self, log, form=None, include_complied=True, **options):
         """The findings and the summary. `form` is "jsonl" or "csv" for a file, or None for mappings."""
         options |= {"as_of": log.last_day, "covers": log.covers, "include_complied": include_complied}
+        self.unnamed = set()  # the provisions that the report says it could not apply to an unnamed party
         try:
             if form is None:
                 report = self.rulebook.check(self.records(log), **options)
-                return [plain(each) for each in report.findings], report.summary
-            with TemporaryDirectory() as folder:
-                report = self.rulebook.check(
-                    write_log(Path(folder, f"log.{form}"), self.records(log)), **options
-                )
-                return [plain(each, 1 + (form == "csv")) for each in report.findings], report.summary
+            else:
+                with TemporaryDirectory() as folder:
+                    path = write_log(Path(folder, f"log.{form}"), self.records(log))
+                    report = self.rulebook.check(path, **options)
         except pursuant.NothingChecked:
             return [], {}
+        self.unnamed = {each.provision_id for each in report.unassessed if "(unnamed)" in each.subjects}
+        return [plain(each, 1 + (form == "csv")) for each in report.findings], report.summary
 
     def live(self, log, engine):
         monitor = self.rulebook.monitor(engine=engine, include_complied=True, covers=log.covers)

@@ -105,6 +105,9 @@ class _Planner:
             if performance.total and not requirement.forbids:
                 pool: Node = ("pool", f"{performance.event} {performance.total.name}")
                 self.needs[node][pool] = self.needs[pool][node] = None
+            elif performance.shares:
+                first: Node = ("rule", performance.shares)
+                self.needs[node][first] = self.needs[first][node] = None
 
     def _change(self, change: Change, effects: Effects) -> None:
         setting = change.setting

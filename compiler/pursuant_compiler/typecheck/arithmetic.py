@@ -79,7 +79,7 @@ def multiply(checker: Checker, node: Node, reach: Reach, liked: Type | None) -> 
 
 def divide(checker: Checker, node: Node, reach: Reach, liked: Type | None) -> Expression:
     left, right = (checker.infer(part, reach) for part in node.parts)
-    if isinstance(right, Literal) and right.type.kind in AMOUNTS and right.value == 0:
+    if isinstance(right, Literal) and right.type.kind in AMOUNTS and (right.value == 0) is True:
         raise Fault("bad-literal", "This divides by zero", node.parts[1].span, "Correct the figure.")
     if left.type == right.type and left.type.kind in AMOUNTS:
         return apply("divide", NUMBER, left, right)

@@ -6,11 +6,13 @@ The monitor knows open duties, spells and breaches by that id.
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Sequence
 
-from attrs import define, field
+from attrs import define, evolve, field
+from msgspec.structs import replace
 
 from pursuant_compiler.provisions import Version
 from pursuant_compiler.typecheck.checker import Placed
 from pursuant_grammar.diagnostics import Diagnostic
+from pursuant_runtime.program.nodes import Check
 
 
 def _occasion(placed: Placed) -> Hashable:
@@ -45,6 +47,7 @@ class Identities:
     _version: Version | None = None
     _ids: dict[Placed, str] = field(factory=dict)
     _issued: Counter[str] = field(factory=Counter)
+    _split_from: dict[str, str] = field(factory=dict)  # the id of the first requirement of each one's line
 
     def assign(
         self, version: Version, requirements: Sequence[Placed], faults: list[Diagnostic]
@@ -73,8 +76,25 @@ class Identities:
         for new in (each for each in requirements if each not in ids):
             self._issued[new.provision.id] += 1
             ids[new] = f"{new.provision.id}#{self._issued[new.provision.id]}"
+            for old, name in self._ids.items() if version.successors else ():
+                if _matter(old) == _matter(new) and self._succeeds(old, new, version):
+                    self._split_from.setdefault(ids[new], self._split_from.get(name, name))
         self._version, self._ids = version, ids
         return ids
+
+    def sharing(self, check: Check) -> Check:
+        """An act that a duty has used stays used for all the duties that it is split into."""
+        requirement = check.requirement
+        if requirement.performance is None or requirement.id not in self._split_from:
+            return check
+        performance = replace(requirement.performance, shares=self._split_from[requirement.id])
+        return evolve(check, requirement=replace(requirement, performance=performance))
+
+    def _succeeds(self, old: Placed, new: Placed, version: Version) -> bool:
+        assert self._version is not None
+        before = (old.provision, *self._version.ancestors(old.provision))
+        heirs = {heir for each in before for heir in version.successors.get(each.id, ())}
+        return any(each.id in heirs for each in (new.provision, *version.ancestors(new.provision)))
 
     def _are_kin(self, old: Placed, new: Placed, version: Version) -> bool:
         """Whether `new` stands in the provision of `old`, its parts, holders, neighbours or successors."""
@@ -83,10 +103,9 @@ class Identities:
         assert self._version is not None
         before = [each.id for each in (old.provision, *self._version.ancestors(old.provision))]
         after = [each.id for each in (new.provision, *version.ancestors(new.provision))]
-        heirs = {heir for each in before for heir in version.successors.get(each, ())}
         # Paragraphs are neighbours, but two rules of one Chapter are not.
         neighbours = not old.provision.keyword and before[1] in after
-        return neighbours or after[0] in before or not {before[0], *heirs}.isdisjoint(after)
+        return neighbours or after[0] in before or before[0] in after or self._succeeds(old, new, version)
 
     def _untraceable(
         self, version: Version, requirements: Sequence[Placed], ids: dict[Placed, str]

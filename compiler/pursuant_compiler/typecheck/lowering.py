@@ -20,7 +20,7 @@ from pursuant_compiler.typecheck.scopes import AT, Scope, open_scope
 from pursuant_compiler.typecheck.values import DEFINITIONS, define, defined_name
 from pursuant_grammar.diagnostics import Diagnostic, Fault
 from pursuant_grammar.tree import Node
-from pursuant_runtime.program.declarations import Edition
+from pursuant_runtime.program.declarations import Edition, Requirement
 from pursuant_runtime.program.nodes import Change, Check, Text, VersionProgram
 
 PHRASES = (
@@ -63,7 +63,7 @@ def lower(
     ids = identities.assign(version, required, faults)
     for placed in required:
         checker.requirement_ids[placed.provision.id].append(ids[placed])
-    _follow_breaches(checker)
+    _follow_breaches(checker, _outlasting(earlier, set(ids.values())))
     for placed in _all(checker):
         with checker.reporting(placed.provision):
             _register(checker, placed)
@@ -92,6 +92,7 @@ def lower(
     transitional = tuple(sorted(version.transitional))
     edition = Edition(version.id, version.effective, version.assumed, version.draft, transitional, recurring)
     citations = {each.citation: each.id for each in live}
+    checks = [identities.sharing(each) for each in checks]
     checks = with_cures(checks, checker.values, [each.program for each in earlier])
     calculating = {
         each.id: each.citation
@@ -190,8 +191,14 @@ def _place(checker: Checker, provision: Provision, scope: Scope) -> None:
         _place(checker, child, scope)
 
 
-def _follow_breaches(checker: Checker) -> None:
-    """Give each `when Rule X is breached` the names of X's scope."""
+def _outlasting(earlier: Sequence[Lowered], present: set[str]) -> list[Requirement]:
+    """The duties that only earlier versions have, which may still be open."""
+    duties = {check.requirement.id: check.requirement for each in earlier for check in each.program.checks}
+    return [each for name, each in duties.items() if each.performance and name not in present]
+
+
+def _follow_breaches(checker: Checker, outlasting: Sequence[Requirement]) -> None:
+    """Give each `when Rule X is breached` the names of X's scope, and the requirements that X has or had."""
     resolved: dict[Scope, Scope] = {}
 
     def resolve(scope: Scope) -> Scope:
@@ -241,9 +248,13 @@ def _follow_breaches(checker: Checker) -> None:
         shared = [
             field for field in scopes[0].own if field != AT and all(field in each.own for each in scopes)
         ]
-        trigger = replace(
-            scope.trigger, party=party, breaches=tuple(requirement_id(checker, each) for each in followed)
-        )
+        cited = {checker.cited(citation).id for citation in scope.opening.parts[0].parts}
+        breaches = [requirement_id(checker, each) for each in followed]
+        for old in (each for each in outlasting if not cited.isdisjoint(each.lineage)):
+            assert old.performance is not None
+            if party in ("", checker.vocabulary.events[old.performance.event].party):
+                breaches.append(old.id)
+        trigger = replace(scope.trigger, party=party, breaches=tuple(breaches))
         return evolve(
             scope, trigger=trigger, own=(*shared, AT), facts=checker.vocabulary.facts(party) if party else ()
         )

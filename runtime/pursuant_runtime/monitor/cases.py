@@ -1,5 +1,6 @@
 """Put a case to a requirement, and take down what it says as plain data."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
@@ -15,6 +16,7 @@ from pursuant_runtime.program.declarations import Requirement
 from pursuant_runtime.results.findings import Place, Step
 from pursuant_runtime.values.formatting import as_text
 from pursuant_runtime.values.periods import Month
+from pursuant_runtime.values.schema import EventType, Field, Schema
 from pursuant_runtime.values.unknown import Unknown, blend
 from pursuant_runtime.values.zones import end_of, start_of
 
@@ -87,6 +89,17 @@ class Breach(Struct, frozen=True):
     check: str
     case: Case  # with the subject and key of its finding, its own moment, and whether it is certain
     debt: Any = None  # the `OpenDuty` that was not paid
+
+
+def key_fields(event: EventType) -> list[Field]:
+    return [field for name in event.key for field in event.fields if field.name == name]
+
+
+def key_text(values: Sequence[Any], fields: Sequence[Field], schema: Schema) -> str:
+    """A key, as a finding gives it."""
+    return ", ".join(
+        [as_text(value, field.type, schema) for value, field in zip(values, fields, strict=True)]
+    )
 
 
 def ask(context: Context, entry: Entry, case: Case, version: str) -> Verdict | Terms | None:

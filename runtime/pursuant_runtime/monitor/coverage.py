@@ -6,6 +6,7 @@ from datetime import date
 from pursuant_runtime.evaluation.validator import Validator
 from pursuant_runtime.monitor.collector import Totals
 from pursuant_runtime.monitor.cycles import next_start
+from pursuant_runtime.monitor.notes import UNNAMED
 from pursuant_runtime.program.declarations import Edition, Requirement
 from pursuant_runtime.results.findings import citation_order
 from pursuant_runtime.results.report import Caution, Unassessed, Unchecked
@@ -126,21 +127,18 @@ class Coverage:
     def _unassessed(self) -> Iterator[tuple[Requirement, str, set[str]]]:
         totals = self.totals
         for check, requirement in self.requirements.items():
-            trigger = requirement.trigger
+            trigger, passed_over = requirement.trigger, totals.unassessed.get(check, set())
             if trigger.kind in ("always", "lasted"):
-                yield (
-                    requirement,
-                    f"no event set {' or '.join(trigger.starts)}",
-                    totals.unassessed.get(check, set()),
-                )
+                yield requirement, f"no event set {' or '.join(trigger.starts)}", passed_over - {UNNAMED}
             elif trigger.kind != "every" or not trigger.party or not self._is_covered(requirement):
                 continue
             else:
-                yield (
-                    requirement,
-                    "a period had started before they were known",
-                    totals.unassessed.get(check, set()),
-                )
+                yield requirement, "a period had started before they were known", passed_over - {UNNAMED}
+            yield (
+                requirement,
+                "a breach may have been by a party that was not yet known",
+                passed_over & {UNNAMED},
+            )
             named = totals.named.get(trigger.party, set()) - totals.known.get(trigger.party, set())
             yield requirement, f"events name them, but none is about them as a {trigger.party}", named
 

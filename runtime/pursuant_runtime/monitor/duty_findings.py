@@ -5,7 +5,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from pursuant_runtime.monitor.cases import Case
+from pursuant_runtime.monitor.cases import Case, key_text
 from pursuant_runtime.monitor.context import Context
 from pursuant_runtime.monitor.ledger import Ledger
 from pursuant_runtime.monitor.queues import Diversion, OpenDuty
@@ -42,8 +42,7 @@ class DutyFindings:
         if duty.queue.key is None:
             doubt = blend(list(terms.key))
         elif performance.matching:
-            parts = zip(terms.key, performance.matching, strict=True)
-            key, doubt = ", ".join([as_text(part, field.type, view.schema) for part, field in parts]), None
+            key, doubt = key_text(terms.key, performance.matching, view.schema), None
         elif key is None:
             key = view.local(case.moment.earliest).isoformat()
         return replace(case, subject=terms.owner, key=key, key_doubt=doubt, nobody=None)

@@ -27,7 +27,7 @@ def pool_of(requirement: Requirement) -> PoolName:
         return PoolName(terms.event, "beforehand", requirement.id)
     if terms.total:
         return PoolName(terms.event, "payment", terms.total.name)
-    return PoolName(terms.event, "act", requirement.id)
+    return PoolName(terms.event, "act", terms.shares or requirement.id)
 
 
 class Pool:
@@ -51,6 +51,12 @@ class Index:
         self.logic = logic
         self.by_id = {entry[0].id: entry for entry in logic.requirements}
         self.positions = {check: position for position, check in enumerate(self.by_id)}
+        #: By the id of each provision that holds a requirement: that id, and those of its holders.
+        self.lineages = {
+            each.lineage[n]: each.lineage[n:]
+            for each, _ in logic.requirements
+            for n in range(len(each.lineage))
+        }
         self.on_event: dict[str, list[Entry]] = defaultdict(list)
         self.on_breach: dict[str, list[Entry]] = defaultdict(list)
         self.recurring: dict[str, list[Entry]] = defaultdict(list)  # by cycle
@@ -76,6 +82,13 @@ class Index:
                 self.recurring[trigger.cycle].append(entry)
             else:
                 self.standing.append(entry)
+
+    def lineage_of(self, requirement: Requirement) -> tuple[str, ...]:
+        """The provisions that would hold a requirement of any version, as they stand in this one."""
+        for place, provision in enumerate(requirement.lineage):
+            if provision in self.lineages:
+                return requirement.lineage[:place] + self.lineages[provision]
+        return requirement.lineage
 
     def readers_of(self, party: str, facts: tuple[str, ...]) -> list[tuple[Entry, bool]]:
         """The standing requirements that read these facts, each with whether it reads them of others."""

@@ -7,7 +7,7 @@ need not have. Where the order of the duties is itself unknown, `backlogs` takes
 
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
-from itertools import groupby
+from itertools import groupby, islice
 from typing import Any, NamedTuple
 
 from msgspec.structs import replace
@@ -236,8 +236,8 @@ class Ledger:
         context = self.context
         today = context.view.day_of(act.moment.earliest)
         lasting = [queue for queue in own if today < pool.matchings[queue.matching]]
-        if pool.name.kind == "beforehand" and not pool.filtered:
-            lasting = [queue for queue in lasting if not self._has_certain(queue, act)]
+        if pool.name.kind == "beforehand" and not (pool.filtered or pool.total):
+            lasting = [queue for queue in lasting if not self._has_enough(queue, act)]
         passing = [each for each in own if each not in lasting] if context.day and act.moment.dated else []
         if lasting or passing:
             credit = Credit(
@@ -248,10 +248,17 @@ class Ledger:
             if context.day:
                 context.day.kept_today += [(queue, credit) for queue in passing]
 
-    def _has_certain(self, queue: QueueName, act: Act) -> bool:
-        """Whether an earlier one says all that this act would."""
-        first = next(self.credits.in_order([queue]), None) if queue.key is not None else None
-        return first is not None and self.context.windows.came_first(first.act.moment, act.moment) is True
+    def _has_enough(self, queue: QueueName, act: Act) -> bool:
+        """Whether earlier ones say all that this act would, even to a duty that cannot count those behind it:
+        its trigger, and an act that broke each prohibition.
+        """
+        pools = self.context.versions.performed_by[queue.pool.event]
+        enough = 2 + sum(each.name.kind == "prohibition" for each in pools)
+        first = islice(self.credits.in_order([queue]), enough) if queue.key is not None else ()
+        return (
+            sum(self.context.windows.came_first(each.act.moment, act.moment) is True for each in first)
+            == enough
+        )
 
     # ------------------------------------------------------------------ new duties find earlier acts
 

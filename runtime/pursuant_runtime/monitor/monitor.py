@@ -7,7 +7,7 @@ from pursuant_runtime.errors import CalendarRangeError, InputError, RefusedEvent
 from pursuant_runtime.evaluation.operations.dates import date_of
 from pursuant_runtime.evaluation.validator import Validator
 from pursuant_runtime.evaluation.world import Record
-from pursuant_runtime.monitor.cases import Case
+from pursuant_runtime.monitor.cases import Case, key_fields, key_text
 from pursuant_runtime.monitor.consequences import Consequences
 from pursuant_runtime.monitor.context import Context
 from pursuant_runtime.monitor.cycles import STARTS, Cycles
@@ -17,7 +17,7 @@ from pursuant_runtime.monitor.duties import Duties
 from pursuant_runtime.monitor.facts import Facts
 from pursuant_runtime.monitor.index import Versions
 from pursuant_runtime.monitor.moments import Moment, exactly_at
-from pursuant_runtime.monitor.notes import Notice, Result
+from pursuant_runtime.monitor.notes import UNNAMED, Notice, Result
 from pursuant_runtime.monitor.queues import Act
 from pursuant_runtime.monitor.recorder import Recorder
 from pursuant_runtime.monitor.spells import ENDS, MAY_END
@@ -27,7 +27,6 @@ from pursuant_runtime.monitor.timers import DUE_DAY, DUE_TIME, EVENTS, VERSION, 
 from pursuant_runtime.monitor.waivers import FOR_GOOD, Waiver, Waivers
 from pursuant_runtime.results.findings import Finding, Place
 from pursuant_runtime.values.events import DETERMINATION, WAIVER, Event
-from pursuant_runtime.values.formatting import as_text
 from pursuant_runtime.values.schema import EventType
 from pursuant_runtime.values.unknown import blend, is_known
 from pursuant_runtime.values.zones import TICK, end_of, start_of
@@ -99,6 +98,10 @@ class Monitor:
     def never_assessed(self) -> list[tuple[str, str]]:
         """By requirement: the known parties that it has passed over."""
         found = [*self.standing.never_assessed(), *self.cycles.missed()]
+        for requirement, _ in self.context.index.logic.requirements if self.view.strangers.groups else ():
+            trigger = requirement.trigger
+            if trigger.kind in ("always", "lasted", "every") and trigger.party in self.view.strangers.groups:
+                found.append((requirement.id, UNNAMED))
         self.context.results.clear()  # to ask this is not to use a determination
         return found
 
@@ -276,11 +279,8 @@ class Monitor:
         if entries := index.on_event.get(event.type):
             key, doubt = event.id, None
             if kind.key:
-                types, values = (
-                    {each.name: each.type for each in kind.fields},
-                    [fields[each] for each in kind.key],
-                )
-                key = ", ".join(as_text(fields[each], types[each], view.schema) for each in kind.key)
+                values = [fields[each] for each in kind.key]
+                key = key_text(values, key_fields(kind), view.schema)
                 doubt = None if is_known(values) else blend(values)
             case = Case(
                 name, key, moment, fields, party, (place,), previous, key_doubt=doubt, events=(serial,)
@@ -314,9 +314,12 @@ class Monitor:
         if end is not None and end < event.at:
             raise InputError("is before the waiver itself", "Correct the date.", field="until")
         notice = Notice(place, f"The waiver of {rule} for {event.subject}" + (f", key {key}," if key else ""))
-        waiver = Waiver(event.subject, provision, key, rule, event.at, end or FOR_GOOD, notice)
+        waiver = Waiver(
+            event.subject, self.state.version, provision, key, rule, event.at, end or FOR_GOOD, notice
+        )
         context.results.append(notice)
-        self.waivers.grant(waiver)
+        for spelling in self.waivers.spellings(provision, key) if key else [key]:
+            self.waivers.grant(waiver._replace(key=spelling))
         self.standing.waiver_granted(waiver)
         if end is not None:
             context.timers.add((end + TICK, WAIVER_END), (event.subject,), (_WAIVER_ENDS, event.subject))

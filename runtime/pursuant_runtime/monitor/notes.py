@@ -4,6 +4,9 @@ from typing import NamedTuple
 
 from pursuant_runtime.results.findings import Finding, Place
 
+#: Stands for whoever was behind a breach that set facts, where the log does not say who.
+UNNAMED = "(unnamed)"
+
 
 class Met(NamedTuple):
     """A `complied` finding that is counted, and not listed."""

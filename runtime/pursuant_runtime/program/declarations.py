@@ -42,6 +42,7 @@ class Performance(Struct, frozen=True, repr_omit_defaults=True):
     filtered: bool = False
     cures: tuple[str, ...] = ()  # the requirements whose own debt it asks for, when it follows their breach
     cures_earlier: tuple[tuple[str, str], ...] = ()  # the same for earlier versions, each after its version
+    shares: str = ""  # the requirement that it was split from, with which it shares each act
 
 
 class Requirement(Struct, frozen=True, repr_omit_defaults=True):
