@@ -244,7 +244,8 @@ class Judge:
             body, old = duty.rule.body, breached and breached.rule.body
             if body.total and getattr(old, "total", None) and duty.subject == breached.subject:
                 asked = (*breached.cures, old.total)
-                if body.event == old.event and is_same_debt(body.total, asked):
+                are_debts = "beforehand" not in (body.deadline, old.deadline)
+                if are_debts and body.event == old.event and is_same_debt(body.total, asked):
                     duty.debt, duty.cures = breached.debt, asked
                     duty.credit = (*breached.credit, *breached.received)
         self.duties += duties

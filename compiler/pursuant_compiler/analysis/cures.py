@@ -55,6 +55,12 @@ def are_paid_alike(first: Check, second: Check) -> bool:
     return one is not None and other is not None and (one.event, one.total) == (other.event, other.total)
 
 
+def is_debt(payment: Check) -> bool:
+    """A duty to have paid `beforehand` uses nothing up, so nothing is owed under it."""
+    assert payment.requirement.performance is not None
+    return payment.requirement.performance.earlier != "standing"
+
+
 class _Debts:
     """The duties to pay of every version so far, with an edge from each to those whose debt it asks for."""
 
@@ -92,7 +98,7 @@ class _Debts:
             (version, breach)
             for breach in dict.fromkeys(check.requirement.trigger.breaches)
             for version, breached in self.editions[breach]
-            if are_paid_alike(check, breached)
+            if are_paid_alike(check, breached) and is_debt(check) and is_debt(breached)
         ]
 
     def _find_cures(self) -> None:

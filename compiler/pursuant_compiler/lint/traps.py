@@ -7,7 +7,7 @@ from itertools import combinations
 from attrs import evolve
 
 from pursuant_compiler.analysis.amounts import Amounts
-from pursuant_compiler.analysis.cures import amount_of, are_paid_alike, payments_of
+from pursuant_compiler.analysis.cures import amount_of, are_paid_alike, is_debt, payments_of
 from pursuant_compiler.analysis.effects import Analysis
 from pursuant_compiler.analysis.forms import Forms
 from pursuant_compiler.lint.faults import Defect, Text, listed
@@ -245,8 +245,28 @@ class _Traps:
             for name in dict.fromkeys(requirement.trigger.breaches):
                 if name in payments and name not in requirement.performance.cures:
                     asked, owed = (self.forms.of(amount_of(each)) for each in (duty, payments[name]))
-                    if self._share_payments(duty, payments[name]) and self.amounts.resembles(asked, owed):
-                        yield self._new_debt(duty, payments[name])
+                    if not (is_debt(duty) and self._share_payments(duty, payments[name])):
+                        continue
+                    if is_debt(payments[name]):
+                        if self.amounts.resembles(asked, owed):
+                            yield self._new_debt(duty, payments[name])
+                    elif not requirement.performance.earlier and self.amounts.includes(asked, owed):
+                        yield self._asked_in_full(duty, payments[name])
+
+    def _asked_in_full(self, duty: Check, breached: Check) -> Defect:
+        new, old = duty.requirement, breached.requirement
+        return self.text.defect(
+            "new-debt",
+            self._provision(duty),
+            old.rule,
+            f"`{amount_of(duty).text}` under {new.source.name} is a new debt, "
+            f"and is not credited with what was paid beforehand under {old.source.name}",
+            "If only the shortfall is owed, add `counting earlier ones`. Otherwise acknowledge this.",
+            self._span(duty),
+            "warning",
+            [("the breached duty", self._span(breached))],
+            key=(new.id, old.id),
+        )
 
     def _share_payments(self, duty: Check, breached: Check) -> bool:
         subjects = (None, self._subject(breached))

@@ -200,6 +200,24 @@ def test_a_prohibition_on_the_days_before_its_trigger(day, status):
     assert statuses(book(rules), log, "05-01") == [status]
 
 
+@pytest.mark.parametrize(
+    ("clause", "found", "status"),
+    [("", [("warning", "new-debt", "2", "1")], "breached"), ("counting earlier ones", [], "complied")],
+)
+def test_a_shortfall_in_what_was_to_be_paid_beforehand(clause, found, status):
+    rules = (
+        "Rule 1\n  when called\n  require paid totalling at least amount beforehand\n"
+        f"Rule 2\n  when Rule 1 is breached\n  require paid totalling at least amount within 2 hours {clause}\n"
+    )
+    log = [
+        event("04-04 09:00", "paid", amount=20),
+        event("04-04 10:00", "called", amount=30),
+        event("04-04 11:00", "paid", amount=10),
+    ]
+    assert brief(rules) == found
+    assert statuses(book(rules), log, "05-01") == ["breached", status]
+
+
 def limiting(limit):
     return (
         "event dealt about member: Member\n  buyer: Member\n  amount: money\n"
