@@ -137,7 +137,8 @@ def following(asked, owed="amount", paid="paid"):
     return (
         f"Rule 1\n  when called\n  require paid totalling at least {owed} within 2 hours\n"
         f"Rule 3\n  rate is 2% unless determined otherwise\n  uplift is 110% unless determined otherwise\n"
-        f"Rule 2\n  when Rule 1 is breached\n  require {paid} totalling at least {asked} within 5 days\n"
+        "Rule 2\n  when Rule 1 is breached\n"
+        f"  require {paid} totalling at least {asked} within 5 days\n"
     )
 
 
