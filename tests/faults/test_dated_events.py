@@ -114,3 +114,23 @@ def test_a_last_row_with_only_a_date_may_come_after_a_deadline_of_that_day(told,
           forbid suspended
     """
     assert verdicts(book(rules), f"04-04 10:00 called; 04-05 {told} told", rule="3", as_of=None) == expected
+
+
+@pytest.mark.parametrize(
+    ("called", "restored", "expected"),
+    [("09:00", "10:00", "breached"), ("09:00", "12:10", "complied"), ("", "", "undetermined")],
+)
+def test_a_dated_event_may_undo_what_a_breach_of_that_day_sets(called, restored, expected):
+    rules = """
+        Rule 1
+          when called
+          require paid by 11:00 on the date of at
+        Rule 2
+          when Rule 1 is breached
+          set suspended to yes
+        Rule 3
+          when told
+          forbid suspended
+    """
+    log = f"04-04 {called} called; 04-04 {restored} restored; 04-05 10:00 told"
+    assert verdicts(book(rules), log, rule="3") == expected

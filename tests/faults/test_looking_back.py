@@ -103,3 +103,19 @@ def test_an_act_made_beforehand_need_not_be_the_first(more, expected):
           require told beforehand
     """
     assert verdicts(book(rules), f"04-04 09:00 told{more}", rule="2", as_of="2016-04-04 11:30") == expected
+
+
+@pytest.mark.parametrize(
+    ("deadline", "expected"),
+    [
+        ("at - 24 hours + 2 hours", "complied"),
+        ("at + 2 hours - 24 hours", "complied"),
+        ("2 hours after 10:00 on (1 day before at)", "complied"),
+        ("the earlier of (2 days before at) and 2016-04-02", "complied"),
+        ("the earlier of (2 days before at) and 2016-03-30", "breached"),  # the notice is late
+        ("5 days after (1 day before at)", "breached"),  # it is still to come, so only a later notice counts
+    ],
+)
+def test_a_deadline_that_has_passed_looks_back_however_its_steps_are_ordered(deadline, expected):
+    rules = book(f"Rule 1\n  when called\n  require told by {deadline}")
+    assert verdicts(rules, "04-01 10:00 told; 04-05 10:00 called") == expected

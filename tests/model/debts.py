@@ -6,7 +6,9 @@ VARYING = ("name", "fact", "previous", "value", "field", "of party", "every")
 
 
 class Unclear(Exception):
-    """Two amounts are related, and only algebra could say whether one is always the other or more."""
+    """Only algebra could say whether one amount is always another or more. Or a cure that looks back was due
+    before a payment that it is credited with, and the manual does not say which of the two it counts.
+    """
 
 
 def is_same_debt(total, asked):

@@ -6,7 +6,7 @@ from itertools import count
 from random import Random
 
 from model.clock import DAY, Clock, Period, nth_day, period_starting
-from model.debts import is_same_debt
+from model.debts import Unclear, is_same_debt
 from model.rules import Duty, Finding, Require, Set
 from model.schema import EVENTS, FACTS, HOUSE, draw_value, subject_of
 from model.values import Reach, conditions_of, definition, reads
@@ -58,19 +58,21 @@ class Case:
     open: bool = False
 
 
-def looks_back(reach, time):
+def looks_back(reach, time, is_past):
+    """`is_past` says that the deadline has passed as the duty arises, and then any step back will do."""
     if time.op == "value":
-        return looks_back(reach, definition(reach.rules, time.detail).body.cases[0][1])
-    if time.op == "if":
-        return looks_back(reach, time.args[1] if reach.value(time.args[0]) else time.args[2])
-    if time.op == "{} failing which {}":
-        return looks_back(reach, time.args[1] if reach.value(time.args[0]) is None else time.args[0])
-    if time.op in ("the earlier of {} and {}", "the later of {} and {}"):
-        return any(looks_back(reach, each) for each in time.args if reach.value(each) == reach.value(time))
-    if time.op in ("{} after {}", "{}  + {}"):
+        inner = [definition(reach.rules, time.detail).body.cases[0][1]]
+    elif time.op == "if":
+        inner = [time.args[1] if reach.value(time.args[0]) else time.args[2]]
+    elif time.op == "{} failing which {}":
+        inner = [time.args[1] if reach.value(time.args[0]) is None else time.args[0]]
+    elif time.op in ("the earlier of {} and {}", "the later of {} and {}"):
+        inner = [each for each in time.args if is_past or reach.value(each) == reach.value(time)]
+    elif time.op in ("{} after {}", "{}  + {}") and not is_past:
         return False
-    inner = [each for each in time.args if each and each.type in ("date", "instant", "month")]
-    return time.op in BACKWARDS or any(looks_back(reach, each) for each in inner)
+    else:
+        inner = [each for each in time.args if each and each.type in ("date", "instant", "month")]
+    return time.op in BACKWARDS or any(looks_back(reach, each, is_past) for each in inner)
 
 
 class Judge:
@@ -231,7 +233,8 @@ class Judge:
                     case.due = nth_day(time, 31) if body.time.type == "month" else time
                 case "by" | "no later than":
                     case.due = time
-                    case.looks_back |= not body.forbid and looks_back(reach, body.time)
+                    is_past = not clock.in_time(case.arose, time)
+                    case.looks_back |= not body.forbid and looks_back(reach, body.time, is_past)
                 case "promptly" | "immediately":
                     period = reach.determination(body.parameter or body.deadline)
                     case.due = clock.shift(case.arose, period or self.guess("period", rule.id, case.line))
@@ -248,6 +251,10 @@ class Judge:
                 if are_debts and body.event == old.event and is_same_debt(body.total, asked):
                     duty.debt, duty.cures = breached.debt, asked
                     duty.credit = (*breached.credit, *breached.received)
+                    if duty.looks_back and not all(
+                        self.clock.in_time(a.row.at, duty.due) for a, _ in duty.credit
+                    ):
+                        raise Unclear
         self.duties += duties
         for act in self.acts if any(duty.looks_back for duty in duties) else ():
             self.offer(act, [duty for duty in duties if duty.looks_back and act not in duty.by])

@@ -8,6 +8,7 @@ from pursuant_compiler.typecheck.clarity import refuse_hidden_on_both_sides
 from pursuant_compiler.typecheck.conditions import comparable
 from pursuant_compiler.typecheck.constructors import (
     MOMENT,
+    NO,
     OUTCOME,
     YES,
     apply,
@@ -36,7 +37,7 @@ def duty(checker: Checker, placed: Placed, reach: Reach) -> tuple[Expression, Pe
         hint = "Start it with an event, or with `when Rule ... is breached`."
         raise Fault("misplaced", "A duty has no start under `at all times`", placed.statement.span, hint)
     event = checker.vocabulary.event(named)
-    terms, earlier = _deadline(checker, deadline, reach)
+    terms, earlier = _deadline(checker, deadline, reach, placed.node.kind == "forbid")
     if subject := _subject(checker, placed, event, owner, reach):
         terms["subject"] = subject
     matched = [_field(checker, event, name) for name in matching.parts]
@@ -69,10 +70,10 @@ def duty(checker: Checker, placed: Placed, reach: Reach) -> tuple[Expression, Pe
     if counting_earlier and earlier != "standing":
         earlier = "once"
         terms.pop("opens", None)
-        terms.pop("looks_back", None)
-    if "looks_back" in terms:
-        # A value is explained only when first worked out, so what is not explained comes last.
-        terms["looks_back"] = terms.pop("looks_back")
+    # A value is explained only when first worked out, so what is not explained comes last.
+    for name in ("looks_back", "looks_back_if_past"):
+        if (test := terms.pop(name, None)) and not counting_earlier:
+            terms[name] = test
     performed = Performance(event.name, tuple(matched), summed, earlier, bool(condition))
     return apply("Duty", OUTCOME, Variable(BOOLEAN, APPLIES), **terms), performed
 
@@ -128,7 +129,9 @@ def _subject(
     return None
 
 
-def _deadline(checker: Checker, node: Node, reach: Reach) -> tuple[dict[str, Expression], Earlier]:
+def _deadline(
+    checker: Checker, node: Node, reach: Reach, forbids: bool
+) -> tuple[dict[str, Expression], Earlier]:
     at = evolve(reach.names["at"], text="at")
     match node.kind:
         case "within":
@@ -142,9 +145,16 @@ def _deadline(checker: Checker, node: Node, reach: Reach) -> tuple[dict[str, Exp
         case "by":
             moment = checker.of_kind(node.parts[0], reach, _MOMENTS, "a date or an instant")
             backwards = looks_back(checker, moment)
-            if backwards is None or backwards is YES:
-                return {"due": moment}, "once" if backwards else ""
-            return {"due": moment, "looks_back": Quiet(BOOLEAN, backwards)}, "once"
+            if backwards is YES:
+                return {"due": moment}, "once"
+            in_part = None if forbids else looks_back(checker, moment, in_part=True)
+            if backwards is None and in_part is None:
+                return {"due": moment}, ""
+            tests = {"looks_back": backwards or NO, "looks_back_if_past": in_part}
+            return {
+                "due": moment,
+                **{name: Quiet(BOOLEAN, test) for name, test in tests.items() if test},
+            }, "once"
         case "during":
             moment = checker.of_kind(node.parts[0], reach, {"date", "month"}, "a date or a month")
             return {

@@ -69,9 +69,12 @@ _NO_DEADLINE = Direction(_UNTOLD, frozenset())
 Bound = Mapping[str, Callable[[Path], Direction]]
 
 
-def looks_back(checker: Checker, deadline: Expression) -> Expression | None:
-    """None if no branch counts backwards, `YES` if all do, and otherwise a test of the one that is taken."""
-    direction = _Directions(checker).of(deadline, (), {})
+def looks_back(checker: Checker, deadline: Expression, in_part: bool = False) -> Expression | None:
+    """None if no branch counts backwards, `YES` if all do, and otherwise a test of the one that is taken.
+
+    `in_part` is content with a step back among others, as in `at - 24 hours + 2 hours`.
+    """
+    direction = _Directions(checker, in_part).of(deadline, (), {})
     return direction.test if True in direction.ends else None
 
 
@@ -89,8 +92,9 @@ def _forced(expression: Expression) -> Expression:
 
 
 class _Directions:
-    def __init__(self, checker: Checker) -> None:
+    def __init__(self, checker: Checker, in_part: bool) -> None:
         self.checker = checker
+        self.in_part = in_part
         self._values: dict[tuple[str, Path], Direction] = {}
 
     def of(self, moment: Expression, path: Path, bound: Bound) -> Direction:
@@ -141,6 +145,8 @@ class _Directions:
         match call.operation, call.arguments:
             case "before", _:
                 return _BACKWARDS
+            case "after", (*_, moment) if self.in_part:
+                return of(moment)
             case "unknown", _:
                 return _NO_DEADLINE
             case name, (*_, moment) if name in _ADJUSTING:
@@ -166,6 +172,8 @@ class _Directions:
                 return _among([inner], lambda: apply("as_party", BOOLEAN, world, party, function(inner.test)))
             case ("higher" | "lower", items) | ("highest_of" | "lowest_of", (ListOf(items=items),)):
                 values = [of(item) for item in items]
+                if self.in_part:
+                    return _among(values, lambda: any_holds([each.test for each in values]))
                 return _among(values, lambda: self._equalling(call, items, values))
             case "first_of" | "last_of" | "item_of", (ListOf(items=items), *position):
                 values = [of(item) for item in items]

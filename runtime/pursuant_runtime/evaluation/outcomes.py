@@ -33,6 +33,7 @@ class Duty(Struct, gc=False):
     since: Any = None  # performances from then count, even before the trigger
     opens: Any = None  # no performance counts before this
     looks_back: Any = True  # False where the branch of the deadline that was taken does not; may be unknown
+    looks_back_if_past: Any = False  # the deadline steps back in part, so it does if that has passed already
 
 
 Outcome = Excepted | Condition | Duty | None

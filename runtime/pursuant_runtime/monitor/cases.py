@@ -183,6 +183,9 @@ def _terms(context: Context, requirement: Requirement, duty: Duty, case: Case, v
     since = rising(first_instant, duty.since) if performance.earlier == "since" else None
     opens = since if requirement.forbids or duty.opens is not None else None
     looks_back = since is not None if requirement.forbids else bool(performance.earlier) and duty.looks_back
+    deadline = None if duty.due is None else rising(last_instant, duty.due)
+    if duty.looks_back_if_past is not False:
+        looks_back |= duty.looks_back_if_past & (deadline < case.moment.at)
     owner = duty.subject
     if owner is None:
         owner = case.subject if case.nobody is None else case.nobody
@@ -194,7 +197,7 @@ def _terms(context: Context, requirement: Requirement, duty: Duty, case: Case, v
         tuple(duty.key or ()),
         1 if duty.amount is None else duty.amount,
         duty.due,
-        None if duty.due is None else rising(last_instant, duty.due),
+        deadline,
         opens,
         since,
         looks_back,

@@ -108,9 +108,12 @@ class Facts:
 
     def expect(self, holder: Holder, changes: Changes, moment: Moment) -> list[tuple[Any, int]]:
         """Note changes that may come at any time in a moment. Gives those that are sure if the breach is."""
-        found = []
+        found, day = [], self.context.day
+        dated = day.dated.facts[holder[0]].get(holder[1] or "", {}) if day else {}
         for fact, (value, is_set) in changes.items():
             alone = all(each.fact != fact for _, _, each in self._active(*holder))
+            # A dated event of today may yet come after it.
+            alone &= fact not in dated or same(dated[fact], value) is True
             serial = self.context.state.next_serial()
             self._pending.put(holder, serial, Pending(fact, value, blend(moment.at), moment.windows, alone))
             found += [(holder, serial)] if is_set is True else []

@@ -244,6 +244,7 @@ _DUTY_TERMS: dict[str, Pattern] = {
     "since": _MOMENT,
     "opens": _MOMENT,
     "looks_back": _TRUTH,
+    "looks_back_if_past": _TRUTH,
 }
 _OUTCOMES = (
     _row(

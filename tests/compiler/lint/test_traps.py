@@ -208,7 +208,8 @@ def test_a_prohibition_on_the_days_before_its_trigger(day, status):
 def test_a_shortfall_in_what_was_to_be_paid_beforehand(clause, found, status):
     rules = (
         "Rule 1\n  when called\n  require paid totalling at least amount beforehand\n"
-        f"Rule 2\n  when Rule 1 is breached\n  require paid totalling at least amount within 2 hours {clause}\n"
+        "Rule 2\n  when Rule 1 is breached\n"
+        f"  require paid totalling at least amount within 2 hours {clause}\n"
     )
     log = [
         event("04-04 09:00", "paid", amount=20),

@@ -105,7 +105,7 @@ def test_events_above_the_header_are_refused_and_counted(tmp_path):
     assert (log.tally.read, [error.line for error in log.tally.refused]) == (4, [1, 2])
 
 
-@pytest.mark.parametrize("at", ["2016-02-05-05:00", "2016-02-05+08:00", "2016-02-05Z"])
+@pytest.mark.parametrize("at", ["2016-02-05-05:00", "2016-02-05-0500", "2016-02-05+08:00", "2016-02-05Z"])
 def test_a_date_with_an_offset_is_not_taken_for_a_time(tmp_path, at):
     assert at in refusal(read, saved(tmp_path, f"{HEADER}deposit_lodged,{at},P1,5\n"))
 

@@ -88,7 +88,7 @@ def _moment(raw: object, conventions: Conventions, numbers: DateNumbers | None) 
     if re.fullmatch(r"\d+(?:[.,]\d+)?", text) and (numbers or not re.fullmatch(r"(19|20)\d{6}", text)):
         count = Decimal(text.replace(",", "."))
         return _from_number(raw, count, numbers or _epoch(raw, count, conventions))
-    if re.fullmatch(r"\d{4}-\d\d-\d\d-(0\d|1[0-4]):\d\d", text):
+    if re.fullmatch(r"\d{4}-\d\d-\d\d-(0\d|1[0-4]):?\d\d", text):
         raise InputError(
             f"{quoted(raw)} is ambiguous: it could be a date with a zone's offset, as in XML, or with a time",
             "Write the date alone, or put a space before the time.",
