@@ -1,10 +1,8 @@
 """Judge events as they happen."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
-
-import msgspec
 
 from pursuant_runtime.errors import InputError
 from pursuant_runtime.evaluation.validator import Validator
@@ -15,6 +13,11 @@ from pursuant_runtime.monitor.notes import Result
 from pursuant_runtime.results.findings import Finding, finding_order
 from pursuant_runtime.results.report import Tally
 from pursuant_runtime.values.numbers import exactly
+
+
+def _verdict_of(finding: Finding) -> Hashable:
+    """What makes a finding news. A later waiver may change its words and leave its status."""
+    return finding.check, finding.events[:1], finding.status
 
 
 class Monitor:
@@ -37,7 +40,7 @@ class Monitor:
         self._decoder = Decoder(validator.schema, options, self.tally)
         self._results: list[Result] = []
         #: Findings that were given while their day was still open, so that they are not given twice.
-        self._given_early: Counter[bytes] = Counter()
+        self._given_early: Counter[Hashable] = Counter()
         settings = Settings(None, include_complied, explain, frozenset(covers))
         self._driver = Driver(validator, settings, self.tally, sink=self._results.extend)
         self._monitor = self._driver.monitor
@@ -62,7 +65,7 @@ class Monitor:
         arisen = self._new(self._results, self._given_early)
         self._results.clear()
         early = self._monitor.unaffected_by_order(event) if self.tally.judged > judged else []
-        self._given_early.update(map(msgspec.json.encode, early))
+        self._given_early.update(map(_verdict_of, early))
         return sorted([*arisen, *early], key=finding_order)
 
     def advance(self, to: Moment) -> list[Finding]:
@@ -78,10 +81,10 @@ class Monitor:
             return self._new(self._monitor.as_it_stands(), self._given_early.copy())
 
     @staticmethod
-    def _new(results: Iterable[Result], given: Counter[bytes]) -> list[Finding]:
+    def _new(results: Iterable[Result], given: Counter[Hashable]) -> list[Finding]:
         findings = []
         for finding in (each for each in results if type(each) is Finding):
-            if given and given[key := msgspec.json.encode(finding)]:
+            if given and given[key := _verdict_of(finding)]:
                 given[key] -= 1
                 if not given[key]:
                     del given[key]

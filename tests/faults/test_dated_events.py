@@ -134,3 +134,16 @@ def test_a_dated_event_may_undo_what_a_breach_of_that_day_sets(called, restored,
     """
     log = f"04-04 {called} called; 04-04 {restored} restored; 04-05 10:00 told"
     assert verdicts(book(rules), log, rule="3") == expected
+
+
+@pytest.mark.parametrize(
+    ("amount", "expected"), [("", ["undetermined"]), ("amount=70", ["breached", "undetermined"])]
+)
+def test_a_live_monitor_gives_a_finding_again_only_if_a_later_waiver_changes_its_status(amount, expected):
+    monitor = book("Rule 1\n  when called\n  require amount at most RM 10").monitor()
+    given = [
+        each
+        for row in log_of(f"04-06 called {amount}; 04-06 09:00 waiver rule=1")
+        for each in monitor.feed(row)
+    ]
+    assert [each.status for each in [*given, *monitor.advance("2016-04-07")]] == expected

@@ -71,9 +71,9 @@ def duty(checker: Checker, placed: Placed, reach: Reach) -> tuple[Expression, Pe
         earlier = "once"
         terms.pop("opens", None)
     # A value is explained only when first worked out, so what is not explained comes last.
-    for name in ("looks_back", "looks_back_if_past"):
-        if (test := terms.pop(name, None)) and not counting_earlier:
-            terms[name] = test
+    for term in ("looks_back", "looks_back_if_past"):
+        if (test := terms.pop(term, None)) and not counting_earlier:
+            terms[term] = test
     performed = Performance(event.name, tuple(matched), summed, earlier, bool(condition))
     return apply("Duty", OUTCOME, Variable(BOOLEAN, APPLIES), **terms), performed
 
