@@ -78,3 +78,22 @@ def test_an_older_debt_in_doubt_may_have_used_the_payment(others, paid, expected
 def test_an_older_duty_with_an_unknown_deadline_may_have_used_the_act(others, expected):
     answer = book("Rule 1\n  when called\n  require told by start")
     assert f"04-15 {expected}" in verdicts(answer, f"{others}; 04-11 09:00 called start=2016-04-15", "due")
+
+
+@pytest.mark.parametrize(("other", "expected"), [("RM 20", "complied"), ("RM 14", "breached")])
+def test_a_cure_is_credited_with_all_that_reached_the_debt(other, expected):
+    rules = f"""
+        Rule 1
+          when called
+          require paid totalling at least amount by 5 days before at
+        Rule 2
+          when called
+          require paid totalling at least {other} by 5 days before at
+        Rule 3
+          when Rule 1 is breached
+          require paid totalling at least amount + RM 5 within 2 hours
+    """
+    assert (
+        verdicts(book(rules), "04-04 09:00 paid amount=20; 04-06 09:00 called amount=10", rule="3")
+        == expected
+    )

@@ -46,8 +46,8 @@ class Shared(NamedTuple):
     diversion: Diversion | None
 
 
-def received(duty: OpenDuty, receipt: Receipt, towards_backlog: Any = 0) -> OpenDuty:
-    """A duty once an act has reached it."""
+def received(duty: OpenDuty, receipt: Receipt, towards_backlog: Any = 0, needed: Range = NIL) -> OpenDuty:
+    """A duty once an act has reached it. `needed` is what its debt asks of the act, which may be more."""
     amount, in_time = receipt.amount, is_in_time(receipt.act, duty)
     timely = amount if in_time is True else NIL if in_time is False else Range(0, amount.most)
     owed, late, backlog = duty.owed.without(amount), duty.late.without(timely), duty.backlog
@@ -65,7 +65,8 @@ def received(duty: OpenDuty, receipt: Receipt, towards_backlog: Any = 0) -> Open
         # Only a judgement can say whether an act was prompt, whatever its time.
         deadline = duty.terms.deadline
         doubt = blend(doubt, deadline if type(deadline) is Unknown and deadline.opinions else in_time)
-    taken = Range(min(amount.least, duty.owed.least), smaller(amount.most, duty.owed.most))
+    needed = Range(max(duty.owed.least, needed.least), larger(duty.owed.most, needed.most))
+    taken = Range(min(amount.least, needed.least), smaller(amount.most, needed.most))
     is_cited = not duty.concluded and (
         backlog is None or len(duty.receipts) < _MOST_CITED or duty.owed.least > 0
     )
@@ -172,7 +173,7 @@ class Ledger:
             diversion = taker
             if left.most == 0 and not to_the_end:
                 break
-            least, most, causes, first = 0, 0, [], None
+            least, most, causes, first, offers = 0, 0, [], None, []
             for duty in debt:
                 if left.least == duty.late.least == duty.owed.least == 0 and duty.backlog is None:
                     # It may have been paid already, and this is not certain to reach it.
@@ -197,8 +198,13 @@ class Ledger:
                 if duty.backlog is not None:
                     causes.append(self.backlogs.cause(duty))
                 if duty.queue.subject is not None and (left.most != 0 or duty.backlog is not None):
-                    served.append(self._offer(act, with_steps(duty, steps), fit, whole, left, doubt, taker))
+                    offers.append((len(served), fit))
+                    served.append(with_steps(duty, steps))
                 bottomless.update([duty.queue] if _is_bottomless(duty) else [])
+            for place, fit in offers:
+                served[place] = self._offer(
+                    act, served[place], fit, whole, left, doubt, taker, Range(least, most)
+                )
             if pool.is_used_up:
                 if first and least and left.least and not taker and pool.total:
                     rule = self.context.versions.requirement(
@@ -218,6 +224,7 @@ class Ledger:
         left: Range,
         doubt: Any,
         taker: Diversion | None,
+        needed: Range,
     ) -> OpenDuty:
         if not duty.concluded and not duty.diverted and (taker or self._diversions.groups):
             in_time = taker and is_in_time(act, duty) is not False
@@ -226,8 +233,8 @@ class Ledger:
             receipt = Receipt(act, Range(0, whole.most), blend(doubt, fit, self.backlogs.cause(duty)))
             return received(duty, receipt, whole.least if fit is True else 0)
         if fit is True:
-            return received(duty, Receipt(act, left, doubt))
-        return received(duty, Receipt(act, Range(0, left.most), blend(doubt, fit)))
+            return received(duty, Receipt(act, left, doubt), needed=needed)
+        return received(duty, Receipt(act, Range(0, left.most), blend(doubt, fit)), needed=needed)
 
     def keep(
         self, act: Act, pool: Pool, own: Sequence[QueueName], left: Range, doubt: Any, unordered: bool = False
