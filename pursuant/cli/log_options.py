@@ -45,9 +45,7 @@ def log_argument(command: Command) -> Command:
         metavar="N",
         help="Share the work between this many processes.  [default: 1, or all of a cluster]",
     )
-    @click.option(
-        "--scheduler", metavar="ADDRESS", help="LogOptions on this Dask cluster, such as tcp://HOST:8786."
-    )
+    @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, such as tcp://HOST:8786.")
     @engine_option
     @reading_options
     @wraps(command)

@@ -89,13 +89,21 @@ def test_a_dated_event_may_start_a_spell_after_the_timed_ones_of_its_day_have_en
 
 
 @pytest.mark.parametrize(
-    ("hours", "as_of", "warnings"), [(24, None, 1), (48, None, 0), (24, "2016-04-05 00:00", 0)]
+    ("log", "as_of", "warning"),
+    [
+        ("04-04 12:00 called; 04-05 told", None, "a pending duty falls due later that day"),
+        ("04-04 12:00 called; 04-05 08:00 told; 04-05 told", None, "a pending duty falls due later that day"),
+        ("04-04 12:00 called; 04-05 00:00 told", None, ""),
+        ("04-05 12:00 called; 04-05 told", None, ""),
+        ("04-04 12:00 called; 04-05 told", "2016-04-05 10:00", "taken to have happened by the as-of time"),
+        ("04-04 12:00 called; 04-04 told", "2016-04-05 10:00", ""),
+        ("04-05 12:00 called; 04-05 told", "2016-04-05", ""),
+    ],
 )
-def test_a_log_that_ends_on_a_date_warns_of_a_deadline_later_that_day(hours, as_of, warnings):
-    rules = book(f"Rule 1\n  when called\n  require paid within {hours} hours")
-    report = report_of(rules, "04-04 12:00 called; 04-05 told", as_of=as_of)
+def test_an_as_of_time_within_the_day_of_a_dated_event_is_warned_of(log, as_of, warning):
+    report = report_of(book("Rule 1\n  when called\n  require paid within 24 hours"), log, as_of=as_of)
     assert [each.status for each in report.findings] == ["pending"]
-    assert sum("--as-of" in each.message for each in report.warnings) == warnings
+    assert [warning in each.message for each in report.warnings] == [True] * bool(warning)
 
 
 @pytest.mark.parametrize(

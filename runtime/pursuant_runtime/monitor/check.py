@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from datetime import date, datetime, time
+from datetime import date, datetime
 
 from msgspec.structs import replace
 
@@ -137,8 +137,13 @@ def report_of(
         editions = [edition for start, edition in validator.timeline_from(first_day) if start <= days[1]]
     coverage = Coverage(validator, editions, days, totals, settings.covers, selection)
     listed, warnings = findings.in_order(), coverage.warnings()
-    if as_of and summary["pending"] and not settings.as_of:
-        warnings += _due_later_that_day(listed, as_of)
+    if as_of and totals.last_dated:
+        last = end_of(as_of.date(), zone_named(validator.schema.zone))
+        if (
+            local(totals.last_dated, zone_named(validator.schema.zone)).date() == as_of.date()
+            and as_of < last
+        ):
+            warnings += _unfinished_day(listed, as_of, is_given=settings.as_of is not None)
     return Report(
         rulebook=validator.name,
         sha256=validator.sha256,
@@ -161,15 +166,13 @@ def report_of(
     )
 
 
-def _due_later_that_day(findings: Iterable[Finding], as_of: datetime) -> list[Caution]:
-    """A last row with only a date puts the as-of time at the start of its day, which may be too early."""
-    if as_of.time() != time.min:
-        return []
+def _unfinished_day(findings: Iterable[Finding], as_of: datetime, is_given: bool) -> list[Caution]:
+    """An event with only a date may be later than an as-of time that falls within its day."""
     dues = (each.due for each in findings if each.status == "pending")
-    if not any(isinstance(due, datetime) and due.date() == as_of.date() for due in dues):
+    if is_given:
+        rest = "and is taken to have happened by the as-of time. To be sure of it, give --as-of a date."
+    elif any(isinstance(due, datetime) and due.date() == as_of.date() for due in dues):
+        rest = "and a pending duty falls due later that day. If the log covers more of the day, give --as-of."
+    else:
         return []
-    message = (
-        f"The log is judged as of the start of {as_of.date()}, and a pending duty falls due later that day. "
-        "If the log covers more of the day, give --as-of."
-    )
-    return [Caution(message, None, None)]
+    return [Caution(f"An event of {as_of.date()} gives only its date, {rest}", None, None)]

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
+from datetime import datetime
 
 from msgspec import Struct, field
 
@@ -24,12 +25,18 @@ class Totals(Struct):
     named: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
     known: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
     unassessed: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
+    #: The start of the last day on which an event gave only its date.
+    last_dated: datetime | None = None
+
+    def note_dated(self, start: datetime | None) -> None:
+        self.last_dated = max(filter(None, [self.last_dated, start]), default=None)
 
     def add(self, other: "Totals") -> None:
         self.judged.update(other.judged)
         self.selected.update(other.selected)
         self.notices |= other.notices
         self.lapsed.update(other.lapsed)
+        self.note_dated(other.last_dated)
         for ours, theirs in (
             (self.named, other.named),
             (self.known, other.known),

@@ -11,6 +11,7 @@ from pursuant_runtime.evaluation.validator import Validator
 from pursuant_runtime.ingest.batches import Batch, Table
 from pursuant_runtime.ingest.repeats import Repeats
 from pursuant_runtime.monitor.collector import Collector
+from pursuant_runtime.monitor.date_only import has_no_time
 from pursuant_runtime.monitor.monitor import Monitor
 from pursuant_runtime.monitor.notes import Result
 from pursuant_runtime.monitor.prefilter import Prefilter
@@ -110,6 +111,8 @@ class Driver:
                 return False
             tally.judged += 1
             self.latest = event.at
+            if has_no_time(event):
+                self.collector.totals.note_dated(event.at)
             for field in self._naming.get(event.type, ()):
                 self._note_parties([event.fields[field.name]], field.type)
         if event.id is not None:
@@ -184,6 +187,10 @@ class Driver:
         for field in self._naming[table.kind.name]:
             column = table.column(field.name)
             self._note_parties((each for row, each in enumerate(column) if row not in left), field.type)
+        if table.offset is None:
+            times = enumerate(table.column("at"))
+            dated = [row for row, at in times if type(at) is Unknown and row not in left]
+            self.collector.totals.note_dated(batch.times[table.places[dated[-1]]] if dated else None)
         for row in _from_the_end(len(table.places), left):
             at = batch.times[table.places[row]]
             self.latest = max(self.latest or at, at)

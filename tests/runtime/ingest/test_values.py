@@ -79,7 +79,7 @@ REFUSED = [
     (
         MONEY,
         "not a number",
-        ["NaN", float("nan"), Decimal("Infinity"), "1_0", "1.2.3", "--5", True, "5/0", "5²5"],
+        ["NaN", float("nan"), Decimal("Infinity"), "1_0", "1.2.3", "--5", True, "5/0", "12/2016", "5²5"],
     ),
     (MONEY, "not an amount in MYR", ["USD 5", "$5", "5%", "5k", "5²"]),
     (MONEY, "--decimal-mark", ["1,200", "1200,50", "1,20"]),

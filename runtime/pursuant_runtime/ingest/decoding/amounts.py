@@ -114,7 +114,8 @@ def _from_text(raw: str, conventions: Conventions, own: Sequence[str]) -> tuple[
     number = _checked(Decimal(f"{sign}{digits}e{found['power'] or 0}"), raw)
     if not found["under"]:
         return number, label
-    if not int(found["under"]):
+    is_month = re.fullmatch(r"(0?[1-9]|1[0-2])/(19|20)\d\d", text)  # such as 12/2016, in the wrong column
+    if is_month or not int(found["under"]):
         raise _not_a_number(raw)
     return quotient(number, int(found["under"])), label
 
