@@ -110,6 +110,11 @@ def test_a_date_with_an_offset_is_not_taken_for_a_time(tmp_path, at):
     assert at in refusal(read, saved(tmp_path, f"{HEADER}deposit_lodged,{at},P1,5\n"))
 
 
+def test_exports_with_two_delimiters_cannot_be_joined(tmp_path):
+    joined = saved(tmp_path, CSV + CSV.replace(",", ";"))
+    assert ":4: is the header again, with another delimiter" in refusal(read, joined, keep_going=True)
+
+
 def test_standard_input_can_be_read_twice(monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(FORMS["gzip CSV"])))
     log = log_of("-")

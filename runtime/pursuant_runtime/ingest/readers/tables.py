@@ -153,6 +153,9 @@ def records(rows: Cells, pad: object = CUT_OFF) -> Rows:
             yield line, row
         elif not header or row == header or is_header_again(row, titles):
             header, titles = _columns(row), spellings_of(row)
+        elif len(row) == 1 and is_header_again(re.split(f"[{DELIMITERS}]", str(row[0])), titles):
+            cause = "is the header again, with another delimiter"
+            raise InputError(cause, "Give the two exports as separate files.", line=line)
         elif row.count("") < len(row):
             extra = len(row) > len(header) and [cell for cell in row[len(header) :] if cell != ""]
             if not extra:
