@@ -166,3 +166,11 @@ def test_whether_a_duty_outlives_a_change_of_its_trigger_is_unknown(old, new, lo
         f"substitute logic of Rule 1\n  {new}\n  require told within 9 days",
     )
     assert verdicts(rulebook, log, rule="1") == "undetermined"
+
+
+@pytest.mark.parametrize(("start", "expected"), [("start=2016-05-26", "breached"), ("", "undetermined")])
+def test_a_prohibition_that_may_have_been_broken_and_ended_is_not_then_excepted(start, expected):
+    rules = "Rule 1\n  when called\n  forbid told within 1 day of start\n"
+    rules += "Rule 2\n  Rule 1 does not apply where suspended"
+    rulebook = moved(rules, 'substitute "suspended" with "not suspended" in logic of Rule 2')
+    assert verdicts(rulebook, f"05-25 09:00 called {start}; 05-26 09:00 told") == expected

@@ -206,7 +206,7 @@ class Duties:
         """Give the open duties that a transitional clause covers the terms that were worked out for them."""
         context = self.context
         for duty in self._moving():
-            if duty.lapse and duty.lapse[0] <= (context.now, DUE_DAY) and self.deadlines.awaits_window(duty):
+            if self._may_have_ended(duty) and self.deadlines.awaits_window(duty):
                 self.deadlines.unschedule(duty)
                 self.deadlines.may_lapse(duty)  # its due day may have ended at this very instant
         moving = self._moving()
@@ -233,6 +233,8 @@ class Duties:
                 self.deadlines.conclude(
                     replace(old, undecidable=doubt, window=None, owed=Range(0, 0)), old.arose
                 )
+            elif old.broken is not False and self._may_have_ended(old):
+                continue  # then its findings are only those of the acts that may have broken it
             elif isinstance(answer, Verdict):
                 key = self.deadlines.findings.case_of(old).key
                 self.recorder.condition(answer, replace(old.case, key=key, moment=exactly_at(context.now)))
@@ -250,11 +252,14 @@ class Duties:
             and not (duty.lapse and duty.lapse[1] and duty.lapse[1] <= (self.context.now, DUE_DAY))
         ]
 
+    def _may_have_ended(self, duty: OpenDuty) -> bool:
+        return duty.lapse is not None and duty.lapse[0] <= (self.context.now, DUE_DAY)
+
     def _may_have_lapsed(self, duty: OpenDuty) -> Unknown | None:
         """The reason why a duty may have been breached under the old version, if there is one."""
         if duty.undecidable is not None and duty.case.certain is not True:
             return duty.undecidable
-        if duty.lapse is None or duty.lapse[0] > (self.context.now, DUE_DAY) or is_running_prohibition(duty):
+        if not self._may_have_ended(duty) or is_running_prohibition(duty):
             return None
         return blend(duty.terms.deadline, duty.case.moment.at, duty.terms.owner)
 
@@ -280,7 +285,7 @@ class Duties:
                 duty = replace(duty, backlog=NOT_WORKED_OUT)
             if (doubt := self._may_have_lapsed(old)) is not None:
                 duty = replace(duty, undecidable=doubt)
-            elif old.lapse and old.lapse[0] <= (self.context.now, DUE_DAY):
+            elif self._may_have_ended(old):
                 doubt = blend(old.terms.deadline, old.case.moment.at)  # a prohibition that may have ended
             elif old.late.least == 0:
                 doubt = blend(old.doubt, old.terms.amount)  # it may have been performed already
